@@ -1,0 +1,5 @@
+import sys
+
+from r2dt.cli import main
+
+sys.exit(main())

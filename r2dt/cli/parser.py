@@ -1,0 +1,94 @@
+"""The commands and their flags."""
+
+from argparse import ArgumentParser
+from pathlib import Path
+
+from r2dt import __version__
+from r2dt.files.bundled import STUDIES
+from r2dt.limits import BOOK_TRIALS, DEFAULT_SEED
+
+STUDY_HELP = f"a study file, or one of {', '.join(STUDIES)}"
+
+
+def build_parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        prog="r2dt", description="Decision-theoretic dose finding, for research and teaching."
+    )
+    parser.add_argument("--version", action="version", version=f"r2dt {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+
+    book = command("book", "execute the notebooks and build the book")
+    book.add_argument(
+        "--out", type=Path, default=Path("_build/html"), metavar="DIR", help="default: _build/html"
+    )
+    _add_run(book, trials=BOOK_TRIALS)
+    book.add_argument(
+        "--only", action="append", metavar="CHAPTER", help="execute only this chapter; repeatable"
+    )
+
+    simulate = command("simulate", "simulate a study's designs in its scenarios")
+    _add_study(simulate)
+    _add_run(simulate, trials=2000)
+    simulate.add_argument("--workers", type=int, default=1, help="processes; -1 for every core")
+    for name in "design", "scenario":
+        simulate.add_argument(
+            f"--{name}", action="append", metavar="NAME", help="repeatable; default: all"
+        )
+    simulate.add_argument(
+        "--by-sample-size", action="store_true", help="rows for a trial ending after each cohort"
+    )
+    _add_output(simulate, "table", "csv", "json")
+
+    next_dose = command("next", "choose the next dose from the outcomes so far")
+    _add_trial_so_far(next_dose, required=True)
+    _add_output(next_dose, "table", "json")
+
+    paths = command("paths", "list the outcomes of the next cohorts and their decisions")
+    _add_trial_so_far(paths, required=False)
+    paths.add_argument("--cohorts", type=int, default=1, help="1 to 3; default: 1")
+    paths.add_argument("--scenario", metavar="NAME", help="give each path's probability")
+    paths.add_argument("--figure", type=Path, metavar="FILE", help="draw them: PNG, PDF or SVG")
+    _add_output(paths, "table", "csv", "json")
+
+    elicit = command("elicit", "fit a utility to a clinician's answers")
+    elicit.add_argument("answers", type=Path, metavar="ANSWERS", help="an answers file")
+    _add_output(elicit, "yaml", "json")
+
+    report = command("report", "write a study's design report as one HTML file")
+    report.add_argument("study", metavar="STUDY", help=STUDY_HELP)
+    report.add_argument("--out", type=Path, required=True, metavar="DIR", help="for report.html")
+    _add_run(report, trials=2000)
+
+    notebooks = command("notebooks", "copy the notebooks and their data to a folder")
+    notebooks.add_argument("folder", type=Path, metavar="DIR", help="nothing in it is overwritten")
+    notebooks.add_argument("--no-solutions", action="store_true", help="strip the answers")
+    return parser
+
+
+def _add_study(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "study", nargs="?", default="paper", metavar="STUDY", help=f"{STUDY_HELP}; default: paper"
+    )
+
+
+def _add_run(parser: ArgumentParser, trials: int) -> None:
+    parser.add_argument("--trials", type=int, default=trials, help=f"default: {trials}")
+    parser.add_argument("--seed", type=int, default=DEFAULT_SEED, help=f"default: {DEFAULT_SEED}")
+
+
+def _add_trial_so_far(parser: ArgumentParser, required: bool) -> None:
+    _add_study(parser)
+    parser.add_argument("--design", metavar="NAME", help="default: the study's first")
+    source = parser.add_mutually_exclusive_group(required=required)
+    source.add_argument("--outcomes", help='such as "1NNE 2EEB"')
+    source.add_argument("--patients", type=Path, metavar="FILE", help="a CSV or xlsx file")
+
+
+def _add_output(parser: ArgumentParser, *formats: str) -> None:
+    parser.add_argument(
+        "--format", dest="form", choices=formats, default=formats[0], help=f"default: {formats[0]}"
+    )
+    parser.add_argument("--out", type=Path, metavar="FILE", help="default: standard output")

@@ -1,0 +1,1 @@
+"""From a clinician's answers to the ten parameters of an R2DT utility."""

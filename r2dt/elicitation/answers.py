@@ -1,0 +1,158 @@
+"""The questions of an interview, their answers, and the answers that a utility predicts."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+from pydantic.dataclasses import dataclass
+
+from r2dt.errors import InputError
+from r2dt.stopping import StoppingKind
+from r2dt.utility import Attitude, R2DTUtility
+from r2dt.values import InnerProbability, Point, Probability, Value
+
+OUTCOMES = ("efficacy", "toxicity")
+TOLERANCE = 0.02  # a fit that misses an answer by more than this contradicts it
+TradeOff = tuple[Point, Point]
+Place = tuple[str | int, ...]
+
+
+class AnswerError(InputError):
+    """An answer is impossible, contradictory or uninformative. ``place`` says which."""
+
+    def __init__(self, place: Place, cause: str) -> None:
+        super().__init__(place, cause)
+        self.place, self.cause = place, cause
+
+    def __str__(self) -> str:
+        return f"{name_of(self.place)}: {self.cause}"
+
+
+def name_of(place: Place) -> str:
+    """A place in the answers, such as ``efficacy lottery 2``."""
+    singular = {"lotteries": "lottery", "trade_offs": "trade-off"}
+    if not isinstance(place[-1], int):
+        return " ".join(map(str, place)).replace("_", "-")
+    return " ".join([*(singular.get(str(s), str(s)) for s in place[:-1]), str(place[-1] + 1)])
+
+
+def _percent(probability: float) -> str:
+    return f"{100 * probability:.4g}%"
+
+
+@dataclass(frozen=True)
+class Lottery(Value):
+    """A gamble on one probability, and the certain value that is just as good.
+
+    Parameters
+    ----------
+    between
+        The gamble's two outcomes.
+    certain
+        The answer: the certainty equivalent.
+    chance
+        The probability of the first outcome.
+    """
+
+    between: tuple[Probability, Probability]
+    certain: Probability
+    chance: Probability = 0.5
+
+    def question(self, outcome: str) -> str:
+        """The question in clinical words."""
+        rate = "response rate" if outcome == "efficacy" else "toxicity rate"
+        first, second = map(_percent, self.between)
+        return (
+            f"A treatment's {rate} is either {first} (chance {_percent(self.chance)}) or {second}. "
+            f"What known {rate} would be just as good?"
+        )
+
+    def predicted(self, attitude: Attitude, outcome: str) -> float:
+        """The answer of someone with this attitude."""
+        direction = 1 if outcome == "efficacy" else -1
+        values = attitude.value(direction * (np.array(self.between) - attitude.reference))
+        gain = attitude.gain_worth(values @ [self.chance, 1 - self.chance])
+        return float(attitude.reference + direction * gain)
+
+
+def trade_off_question(trade_off: TradeOff) -> str:
+    """The question whose answer is the second point's toxicity."""
+    (efficacy, toxicity), (other, _) = trade_off
+    return (
+        f"One treatment has {_percent(efficacy)} response and {_percent(toxicity)} toxicity. "
+        f"Another has {_percent(other)} response. At what toxicity are they equally good?"
+    )
+
+
+def predicted_trade_off(trade_off: TradeOff, utility: R2DTUtility) -> float:
+    """The second point's toxicity under a utility; outside [0, 1] if none would do."""
+    first, (efficacy, _) = trade_off
+    worst, best = utility(efficacy, [1, 0])
+    needed = (utility(*first) - worst) / max(best - worst, 1e-12)
+    return float(utility.toxicity.inverse(needed, rising=False))
+
+
+@dataclass(frozen=True)
+class OutcomeAnswers(Value):
+    """One outcome's ``reference`` point, and at least three ``lotteries``."""
+
+    reference: InnerProbability
+    lotteries: tuple[Lottery, ...]
+
+
+@dataclass(frozen=True)
+class Answers(Value):
+    """A whole interview.
+
+    Parameters
+    ----------
+    efficacy, toxicity
+        Each outcome's reference point and lotteries.
+    trade_offs
+        At least two pairs of equally good (efficacy, toxicity) points.
+    stopping
+        A stopping rule, whose point fixes the lowest acceptable contour.
+    """
+
+    efficacy: OutcomeAnswers
+    toxicity: OutcomeAnswers
+    trade_offs: tuple[TradeOff, ...]
+    stopping: StoppingKind | None = None
+
+    def questions(self) -> Iterator[tuple[Place, str, float]]:
+        """Each question's place, words and answer."""
+        for outcome in OUTCOMES:
+            for index, lottery in enumerate(getattr(self, outcome).lotteries):
+                yield (outcome, "lotteries", index), lottery.question(outcome), lottery.certain
+        for index, trade_off in enumerate(self.trade_offs):
+            yield ("trade_offs", index), trade_off_question(trade_off), trade_off[1][1]
+
+    def given(self) -> np.ndarray:
+        """The answers, in the order of :meth:`questions`."""
+        return np.array([answer for *_, answer in self.questions()])
+
+    def predicted(self, utility: R2DTUtility) -> np.ndarray:
+        """What someone with this utility would answer, in the same order."""
+        lotteries = [
+            lottery.predicted(getattr(utility, outcome), outcome)
+            for outcome in OUTCOMES
+            for lottery in getattr(self, outcome).lotteries
+        ]
+        return np.array(lotteries + [predicted_trade_off(t, utility) for t in self.trade_offs])
+
+    def answered(self, values: Sequence[float] | np.ndarray) -> Self:
+        """The same questions with other answers, in the same order."""
+        if len(values) != len(self.given()):
+            raise InputError(f"{len(values)} answers are given to {len(self.given())} questions")
+        remaining = iter(values)
+        efficacy, toxicity = (
+            replace(
+                part, lotteries=tuple(replace(q, certain=next(remaining)) for q in part.lotteries)
+            )
+            for part in (self.efficacy, self.toxicity)
+        )
+        trade_offs = tuple(
+            (first, (second[0], next(remaining))) for first, second in self.trade_offs
+        )
+        return replace(self, efficacy=efficacy, toxicity=toxicity, trade_offs=trade_offs)

@@ -1,0 +1,150 @@
+r"""Solve one outcome's lotteries for its two powers and its loss aversion.
+
+A lottery with chance :math:`a` of :math:`z_1`, else :math:`z_2`, and certainty equivalent
+:math:`z`, all measured from the reference point, gives the equation
+
+.. math:: a\,v(z_1) + (1 - a)\,v(z_2) = v(z).
+"""
+
+from itertools import product
+
+import numpy as np
+from scipy.optimize import brentq, least_squares
+
+from r2dt.elicitation.answers import AnswerError, Lottery, OutcomeAnswers
+from r2dt.utility import Attitude
+from r2dt.values import Floats
+
+# The search is over the logs of (loss aversion, gain power, loss power).
+LOWEST, HIGHEST = np.log([1e-4, 0.01, 0.01]), np.log([1e4, 19.9, 19.9])
+PARAMETERS = ("loss aversion", "the gain power", "the loss power")
+EXACT = 1e-5  # a miss this small, in probability, is no miss
+
+
+def fit_attitude(answers: OutcomeAnswers, outcome: str) -> Attitude:
+    """The attitude whose certainty equivalents are nearest the answers."""
+    lotteries, direction = answers.lotteries, 1 if outcome == "efficacy" else -1
+    for index, lottery in enumerate(lotteries):
+        if cause := _fault(lottery):
+            raise _ask_again(answers, outcome, index, cause)
+    points = np.array([[*lottery.between, lottery.certain] for lottery in lotteries]).reshape(-1, 3)
+    gains = direction * (points - answers.reference)
+    chances = np.array([[lottery.chance, 1 - lottery.chance] for lottery in lotteries])
+    _check_coverage(answers, outcome, gains)
+
+    def attitude_at(logs: Floats) -> Attitude:
+        return Attitude(answers.reference, *np.exp(logs))
+
+    def misses(logs: Floats) -> Floats:
+        attitude = attitude_at(logs)
+        return (
+            attitude.gain_worth((attitude.value(gains[:, :2]) * chances).sum(axis=1)) - gains[:, 2]
+        )
+
+    fits = [
+        least_squares(misses, start, bounds=(LOWEST, HIGHEST), xtol=1e-14, ftol=1e-14, gtol=None)
+        for start in _starts(gains, chances)
+    ]
+    best = min(fits, key=lambda fit: fit.cost)
+    worst = int(np.abs(best.fun).argmax())
+    at_an_extreme = np.minimum(best.x - LOWEST, HIGHEST - best.x).min() < 1e-3
+    if abs(best.fun[worst]) > EXACT and (len(lotteries) == 3 or at_an_extreme):
+        cause = (
+            f"no powers and loss aversion of 0 or more give the answer "
+            f"{lotteries[worst].certain:g} together with the others"
+        )
+        raise _ask_again(answers, outcome, worst, cause)
+    for rival in fits:
+        if np.abs(rival.fun).max() < 1e-9 and np.abs(rival.x - best.x).max() > 1e-2:
+            unfixed = PARAMETERS[int(np.abs(rival.x - best.x).argmax())]
+            lacking = "gains" if not np.all(gains[:, :2] >= 0, axis=1).any() else "losses"
+            raise _ask_also(answers, outcome, lacking, f"more than one value of {unfixed} fits")
+    return attitude_at(best.x)
+
+
+def _fault(lottery: Lottery) -> str | None:
+    low, high = sorted(lottery.between)
+    if low == high or lottery.chance in (0, 1):
+        return (
+            "nothing in this lottery is uncertain, so it says nothing; vary its outcomes or chance"
+        )
+    if not low < lottery.certain < high:
+        return (
+            f"the certainty equivalent {lottery.certain:g} must lie strictly between the "
+            f"lottery's outcomes, {low:g} and {high:g}"
+        )
+    return None
+
+
+def _ask_again(answers: OutcomeAnswers, outcome: str, index: int, cause: str) -> AnswerError:
+    question = answers.lotteries[index].question(outcome)
+    return AnswerError((outcome, "lotteries", index), f'{cause}. Ask again: "{question}"')
+
+
+def _ask_also(answers: OutcomeAnswers, outcome: str, kind: str, cause: str) -> AnswerError:
+    reference = answers.reference
+    lower, higher = max(reference - 0.2, 0), min(reference + 0.2, 1)
+    better, worse = (higher, lower) if outcome == "efficacy" else (lower, higher)
+    between = {"gains": (reference, better), "losses": (reference, worse), "mixed": (lower, higher)}
+    question = Lottery(between[kind], reference).question(outcome)
+    return AnswerError((outcome, "lotteries"), f'{cause}. Also ask: "{question}"')
+
+
+def _kinds(gains: Floats) -> np.ndarray:
+    ends = gains[:, :2]
+    return np.select([ends.min(axis=1) >= 0, ends.max(axis=1) <= 0], ["gains", "losses"], "mixed")
+
+
+def _check_coverage(answers: OutcomeAnswers, outcome: str, gains: Floats) -> None:
+    """Lotteries on one side fix only that side's power; each mixed one fixes one thing more."""
+    kinds = _kinds(gains)
+    distinct_mixed = {
+        frozenset(
+            zip(lottery.between, np.round([lottery.chance, 1 - lottery.chance], 9), strict=True)
+        )
+        for lottery, kind in zip(answers.lotteries, kinds, strict=True)
+        if kind == "mixed"
+    }
+    if not distinct_mixed:
+        cause = (
+            "no lottery has outcomes on both sides of the reference, so loss aversion is unknown"
+        )
+        raise _ask_also(answers, outcome, "mixed", cause)
+    lacking = [kind for kind in ("gains", "losses") if kind not in kinds]
+    if len(lacking) >= len(distinct_mixed):
+        cause = f"no lottery lies wholly among {lacking[0]}, so their power is unknown"
+        raise _ask_also(answers, outcome, lacking[0], cause)
+
+
+def _starts(gains: Floats, chances: Floats) -> list[Floats]:
+    """Starting points. With one lottery of each kind, the only one is the exact solution."""
+    kinds = _kinds(gains)
+    weights = np.column_stack([chances, -np.ones(len(chances))])
+    candidates = []
+    for kind in "gains", "losses":
+        rows = np.flatnonzero(kinds == kind)
+        powers = [_power(np.abs(gains[row]), weights[row]) for row in rows]
+        candidates.append([np.median(powers)] if powers else [0.15, 0.4, 0.7, 1, 1.5, 3])
+
+    starts = []
+    gains, weights = gains[kinds == "mixed"], weights[kinds == "mixed"]
+    for gain_power, loss_power in product(*candidates):
+        # Given the powers, each mixed lottery is linear in the loss aversion.
+        won = (weights * np.maximum(gains, 0) ** gain_power).sum(axis=1)
+        lost = (weights * np.maximum(-gains, 0) ** loss_power).sum(axis=1)
+        ratios = np.divide(won, lost, out=np.full_like(won, 1e4), where=lost > 0)
+        start = np.log([np.median(ratios).clip(1e-4), gain_power, loss_power])
+        starts.append(start.clip(LOWEST + 1e-6, HIGHEST - 1e-6))
+    return starts
+
+
+def _power(sizes: Floats, weights: Floats) -> float:
+    """The power that solves a lottery on one side, or the nearest that the search allows."""
+
+    def excess(power: float) -> float:
+        return float(weights @ (sizes / sizes.max()) ** power)
+
+    low, high = np.exp([LOWEST[1], HIGHEST[1]])
+    if excess(low) >= 0 or excess(high) <= 0:
+        return float(low if excess(low) >= 0 else high)
+    return float(brentq(excess, low, high, xtol=1e-14))

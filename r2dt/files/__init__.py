@@ -1,0 +1,1 @@
+"""Reading and writing files. The mathematics never imports from here."""

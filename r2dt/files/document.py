@@ -1,0 +1,135 @@
+"""Read a YAML file against a schema, and say where in it a fault lies.
+
+Every scalar is kept as text until the schema reads it. YAML's own guesses would turn the name
+``no`` into false, the name ``1.10`` into 1.1 and the dose ``010`` into 8.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+import yaml
+from pydantic import TypeAdapter, ValidationError
+from pydantic_core import ErrorDetails
+
+from r2dt.errors import InputError
+from r2dt.files.text import SIZE_LIMIT, decode, read_bytes
+from r2dt.limits import MAX_FILE_BYTES
+from r2dt.values import suggest
+
+T = TypeVar("T")
+MAX_DEPTH = 30
+
+
+class Document:
+    """One YAML file's contents, with the line of every value."""
+
+    def __init__(self, path: str | Path) -> None:
+        self.path = path
+        self._size = 0
+        self._lines: dict[tuple[str | int, ...], int] = {}
+        text = decode(read_bytes(path), path)
+        # Tabs after a value or a colon are harmless; tabs that indent stay an error.
+        text = re.sub(r"(?m)(?<=\S)[ \t]+$|^[ \t]+$", "", text)
+        text = re.sub(r"(?<=[^\s]) *\t+", " ", text)
+        try:
+            roots = [root for root in yaml.compose_all(text, yaml.SafeLoader) if root.value]
+        except RecursionError:
+            raise InputError(f"{path}: is nested too deeply; flatten it") from None
+        except yaml.YAMLError as error:
+            mark = getattr(error, "problem_mark", None)
+            place = f"{path}, line {mark.line + 1}" if mark else path
+            problem = getattr(error, "problem", None) or str(error).splitlines()[0]
+            raise InputError(
+                f"{place}: is not valid YAML ({problem}); indent with spaces, close every "
+                "bracket, and put quotes around a name with punctuation"
+            ) from None
+        if len(roots) != 1 or not isinstance(roots[0], yaml.MappingNode):
+            raise InputError(f"{path}: should hold one YAML document of 'key: value' lines")
+        self.content = self._plain(roots[0], ())
+
+    def error(self, place: Sequence[str | int], cause: str) -> InputError:
+        """An error at a path of keys. Steps that the schema added to the path are left out."""
+        known: tuple[str | int, ...] = ()
+        for step in place:
+            if (*known, step) in self._lines:
+                known = (*known, step)
+        if not known:
+            return InputError(f"{self.path}: {cause}")
+        trail = " > ".join(f"item {step + 1}" if isinstance(step, int) else step for step in known)
+        return InputError(f"{self.path}, line {self._lines[known]} ({trail}): {cause}")
+
+    @contextmanager
+    def at(self, *place: str | int) -> Iterator[None]:
+        """Report any refusal inside the block as a fault at this place."""
+        try:
+            yield
+        except ValidationError as error:
+            first = error.errors()[0]
+            where = (*place, *first["loc"])
+            if unknown := re.search(r"unknown key '(.*?)'", first["msg"]):
+                where = (*where, unknown[1])
+            raise self.error(where, describe(first)) from None
+        except InputError as error:
+            raise self.error(place, str(error)) from None
+
+    def read(self, schema: type[T]) -> T:
+        """The contents as the schema's type."""
+        with self.at():
+            return TypeAdapter(schema).validate_python(self.content)
+
+    def _plain(self, node: yaml.Node, place: tuple[str | int, ...]) -> Any:
+        self._lines.setdefault(place, node.start_mark.line + 1)
+        self._size += 8 + (len(node.value) if isinstance(node, yaml.ScalarNode) else 0)
+        if self._size > MAX_FILE_BYTES:
+            raise InputError(f"{self.path}: expands, through its aliases, past {SIZE_LIMIT}")
+        if len(place) > MAX_DEPTH:
+            raise InputError(f"{self.path}: is nested too deeply, or an alias contains itself")
+        if isinstance(node, yaml.ScalarNode):
+            return None if node.tag.endswith(":null") else node.value.strip()
+        if isinstance(node, yaml.SequenceNode):
+            return [self._plain(item, (*place, index)) for index, item in enumerate(node.value)]
+        merged: dict[str, Any] = {}
+        own: dict[str, Any] = {}
+        for key_node, value in node.value:
+            line = f"{self.path}, line {key_node.start_mark.line + 1}"
+            if not isinstance(key_node, yaml.ScalarNode):
+                raise InputError(f"{line}: a key must be text; put quotes around it")
+            key = key_node.value.strip()
+            self._size += len(key)
+            if key in own:
+                raise InputError(f"{line}: the key {key!r} appears twice; remove or rename one")
+            self._lines[(*place, key)] = key_node.start_mark.line + 1
+            own[key] = self._plain(value, (*place, key))
+            if key_node.tag.endswith(":merge"):
+                for source in own[key] if isinstance(own[key], list) else [own[key]]:
+                    if not isinstance(source, dict):
+                        raise InputError(f"{line}: '<<' can merge only 'key: value' entries")
+                    merged = source | merged
+                del own[key]
+        return merged | own
+
+
+def describe(error: ErrorDetails) -> str:
+    """Pydantic's complaint as a cause and a fix."""
+    kind, context = error["type"], error.get("ctx", {})
+    if kind == "value_error":
+        return str(context["error"])
+    if kind == "missing":
+        missing = error["loc"][-1]
+        return f"{missing!r} is missing; add it" if isinstance(missing, str) else "give two values"
+    if kind == "union_tag_invalid":
+        kinds = re.findall(r"'(.*?)'", context["expected_tags"])
+        return f"unknown kind {context['tag']!r}; {suggest(context['tag'], kinds)}"
+    if kind == "union_tag_not_found":
+        return "'kind' is missing; add it"
+    if error["input"] is None:
+        return "is empty; give a value"
+    if kind in ("dataclass_type", "dict_type", "model_attributes_type"):
+        return "should hold 'key: value' entries; check the indentation"
+    if kind in ("tuple_type", "list_type"):
+        return "should be a list, such as [0.1, 0.2]"
+    wanted = error["msg"].replace("Input should", "it should")
+    return f"{error['input']!r:.60} cannot be used; {wanted[0].lower()}{wanted[1:]}"

@@ -1,0 +1,49 @@
+"""Write results so that an interruption leaves no half-written file, and text stays text."""
+
+import os
+from pathlib import Path
+
+import pandas as pd
+
+from r2dt.errors import InputError
+
+
+def check_writable(path: Path, *inputs: str | Path | None) -> None:
+    """Refuse a destination before the work is done, not after."""
+    if path.is_dir():
+        raise InputError(f"{path}: is a folder; give a file name")
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: the folder {path.parent} does not exist; create it first")
+    if any(source and Path(source).resolve() == path.resolve() for source in inputs):
+        raise InputError(f"{path}: is also an input, and would be overwritten; choose another name")
+
+
+def write_whole(path: Path, content: str | bytes) -> None:
+    """Replace a file in one step."""
+    data = content.encode() if isinstance(content, str) else content
+    if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+        path.write_bytes(data)
+        return
+    path = path.resolve()
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        partial.write_bytes(data)
+        partial.replace(path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}); choose another") from None
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _as_text(cell: object) -> object:
+    # A spreadsheet would run these as formulas; a leading apostrophe marks them as text.
+    risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if risky else cell
+
+
+def to_csv(table: pd.DataFrame) -> str:
+    """CSV with eight decimals, safe to open in a spreadsheet."""
+    safe = table.rename(columns=_as_text)
+    for name in safe.select_dtypes(exclude=["number", "bool"]):
+        safe[name] = pd.Series([_as_text(cell) for cell in safe[name]], safe.index, dtype=object)
+    return str(safe.to_csv(index=False, float_format="%.8f", lineterminator="\n"))

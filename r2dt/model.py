@@ -1,0 +1,81 @@
+r"""The probability model: two independent logistic regressions on log dose.
+
+With :math:`x` the log dose less its mean over the doses,
+
+.. math:: \operatorname{logit} \pi_E = \mu_E + \beta_{E1} x + \beta_{E2} x^2, \qquad
+          \operatorname{logit} \pi_T = \mu_T + \beta_T x.
+
+Every coefficient has its own normal prior, and no slope is constrained.
+"""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+from pydantic.dataclasses import dataclass
+from scipy.special import expit
+
+from r2dt.values import Floats, Number, Value
+
+
+def centred_log_doses(doses: Sequence[float]) -> Floats:
+    """The covariate x of each dose."""
+    logs = np.log(doses)
+    return logs - logs.mean()
+
+
+@dataclass(frozen=True)
+class Normal(Value):
+    """A normal prior, by its mean and standard deviation."""
+
+    mean: Annotated[Number, Field(ge=-1000, le=1000)]
+    sd: Annotated[Number, Field(ge=1e-6, le=1000)]
+
+
+@dataclass(frozen=True)
+class LogisticPrior(Value):
+    """The prior of one outcome's coefficients. Without ``quadratic``, the logit is a line."""
+
+    intercept: Normal
+    slope: Normal
+    quadratic: Normal | None = None
+
+    def regression(self, doses: Sequence[float]) -> tuple[Floats, Floats, Floats]:
+        """The design matrix, and the coefficients' prior means and standard deviations."""
+        terms = [term for term in (self.intercept, self.slope, self.quadratic) if term]
+        matrix = np.vander(centred_log_doses(doses), len(terms), increasing=True)
+        return matrix, np.array([t.mean for t in terms]), np.array([t.sd for t in terms])
+
+    def logits(self, doses: Sequence[float]) -> tuple[Floats, Floats]:
+        """The mean and standard deviation of each dose's logit, which is normal."""
+        matrix, means, sds = self.regression(doses)
+        return matrix @ means, np.sqrt(matrix**2 @ sds**2)
+
+    def moments(self, doses: Sequence[float]) -> tuple[Floats, Floats]:
+        """The prior mean and variance of the probability at each dose."""
+        mean, sd = self.logits(doses)
+        # An even grid stays accurate for vague priors, where Gauss-Hermite nodes are too sparse.
+        z = np.linspace(-8, 8, 65 + 32 * int(sd.max()))
+        weights = np.exp(-(z**2) / 2)
+        weights /= weights.sum()
+        probabilities = expit(mean[:, None] + sd[:, None] * z)
+        means = probabilities @ weights
+        return means, (probabilities - means[:, None]) ** 2 @ weights
+
+    def means(self, doses: Sequence[float]) -> Floats:
+        """The prior mean of the probability at each dose."""
+        return self.moments(doses)[0]
+
+    def ess(self, doses: Sequence[float]) -> float:
+        """The effective sample size: that of a matching beta prior, averaged over doses."""
+        mean, variance = self.moments(doses)
+        return float(np.mean(mean * (1 - mean) / np.maximum(variance, 1e-100) - 1))
+
+
+@dataclass(frozen=True)
+class Prior(Value):
+    """The priors of the efficacy model and the toxicity model."""
+
+    efficacy: LogisticPrior
+    toxicity: LogisticPrior

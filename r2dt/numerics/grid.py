@@ -1,0 +1,142 @@
+"""Integrate rough functions against a smooth density that is known only on an even grid.
+
+A smooth density is recovered between its samples by sinc interpolation. Its integral against any
+function is therefore a weighted sum of the samples, the weights being that function convolved
+with the sinc kernel. The cusps and steps are dealt with once, in the weights.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy.special import expit, logit
+
+from r2dt.values import Flags, Floats, Integers
+
+# Beyond this logit a probability is within 3e-7 of 0 or 1, and the grid's ends collect the mass.
+LOGIT_LIMIT = 15.0
+KERNEL_REACH = 20  # in steps
+_TABLE_STEP = 1 / 512
+_PAGE = 32  # rows of a resampler that are computed and kept together
+
+_offsets = np.arange(-KERNEL_REACH, KERNEL_REACH + _TABLE_STEP, _TABLE_STEP)
+_kernel = np.sinc(_offsets) * np.exp(-((_offsets / 4) ** 2) / 2)
+_kernel[[0, -1]] = 0
+_area = (np.cumsum(_kernel) - _kernel / 2) / _kernel.sum()
+
+
+def kernel(offset: Floats) -> Floats:
+    """A sinc in a Gaussian window, at offsets measured in steps."""
+    return np.interp(offset, _offsets, _kernel)
+
+
+def kernel_area(offset: Floats) -> Floats:
+    """The kernel's integral up to each offset: a smoothed step."""
+    return np.interp(offset, _offsets, _area)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The logits ``step * first`` to ``step * last``."""
+
+    step: float
+    first: int
+    last: int
+
+    @cached_property
+    def logits(self) -> Floats:
+        return self.step * np.arange(self.first, self.last + 1.0)
+
+    def edges(self, parts: int) -> Floats:
+        """Each step cut into parts, out to as far as the kernel reaches."""
+        low, high = self.first - KERNEL_REACH, self.last + KERNEL_REACH
+        return self.step * np.linspace(low, high, (high - low) * parts + 1)
+
+    def offsets(self, logits: Floats) -> Floats:
+        """How many steps each logit (a column) lies above each grid point (a row)."""
+        return (logits - self.logits[:, None]) / self.step
+
+
+def resampler(step: float, first: int, count: int, grid: Grid) -> Floats:
+    """The matrix that moves masses at ``step * (first + range(count))`` on to the grid."""
+    pages = range(first // _PAGE, (first + count - 1) // _PAGE + 1)
+    matrix = np.concatenate([_resampler_page(step, page, grid) for page in pages])
+    return matrix[first % _PAGE :][:count]
+
+
+@lru_cache(maxsize=1024)
+def _resampler_page(step: float, page: int, grid: Grid) -> Floats:
+    logits = step * (page * _PAGE + np.arange(_PAGE))
+    offsets = (grid.logits - logits[:, None]) / step
+    matrix = kernel(offsets) * (grid.step / step)
+    matrix[:, 0] = kernel_area(offsets[:, 0] + grid.step / step / 2)
+    matrix[:, -1] = 1 - matrix[:, :-1].sum(axis=1)
+    return matrix
+
+
+def _first_true(holds: Callable[[Floats], Flags], count: int, grid: Grid) -> Floats:
+    """Bisect for the logits at which ``count`` conditions turn from false to true."""
+    ends = grid.edges(1)
+    low, width = np.full(count, ends[0]), ends[-1] - ends[0]
+    for _ in range(36):
+        width /= 2
+        low = np.where(holds(expit(low + width)), low, low + width)
+    return low
+
+
+def _gauss_nodes(*edges: Floats) -> tuple[Floats, Floats]:
+    """Two-point Gauss-Legendre nodes and weights on every panel between the edges."""
+    cuts = np.unique(np.concatenate(edges))
+    half = np.diff(cuts)[:, None] / 2
+    nodes = cuts[:-1, None] + half * (1 + np.array([-1, 1]) / np.sqrt(3))
+    return nodes.ravel(), np.repeat(half, 2)
+
+
+@lru_cache(maxsize=1024)
+def monotone_weights(function: Callable[[Floats], Floats], grid: Grid) -> Floats:
+    """Weights for the expectation of a monotone function of the probability."""
+    start, end = function(np.array([0.0, 1.0]))
+    levels = np.linspace(start, end, 257)[1:-1]
+    # Cutting at even levels of the function crowds panels at a cusp and puts an edge on a jump.
+    cuts = _first_true(lambda p: (function(p) - levels) * (end - start) >= 0, len(levels), grid)
+    nodes, widths = _gauss_nodes(grid.edges(4), cuts)
+    shares = kernel(grid.offsets(nodes)) * widths
+    return shares @ function(expit(nodes)) / shares.sum(axis=1)
+
+
+def step_weights(probability: float, grid: Grid) -> Floats:
+    """Weights for the chance of lying below a probability."""
+    return kernel_area((logit(probability) - grid.logits) / grid.step)
+
+
+@lru_cache(maxsize=64)
+def region_weights(
+    utility: Callable[[Floats, Floats], Floats], level: float, efficacy: Grid, toxicity: Grid
+) -> Floats:
+    """Weights, toxicity by efficacy, for the chance that the utility is below a level."""
+    # Panels are short along both axes, however steep the contour.
+    across = expit(efficacy.edges(6))
+    cuts = _first_true(lambda p: utility(across, p) < level, len(across), toxicity)
+    nodes, widths = _gauss_nodes(toxicity.edges(6), cuts)
+    up = expit(nodes)
+    contour = _first_true(lambda p: utility(p, up) >= level, len(up), efficacy)
+    shares = kernel(toxicity.offsets(nodes)) * widths
+    return shares @ kernel_area(efficacy.offsets(contour)).T / shares.sum(axis=1, keepdims=True)
+
+
+def weigh_pairs(
+    weights: Floats, efficacy: tuple[Floats, Integers], toxicity: tuple[Floats, Integers]
+) -> Floats:
+    """Apply region weights to pairs of posteriors, each side given as (masses, rows of them)."""
+    (efficacy_masses, efficacy_rows), (toxicity_masses, toxicity_rows) = efficacy, toxicity
+    needed, toxicity_rows = np.unique(toxicity_rows, return_inverse=True)
+    given_efficacy = toxicity_masses[needed] @ weights
+    chances = np.empty(len(efficacy_rows))
+    for start in range(0, len(chances), 256):  # a few at a time stay in the cache
+        some = slice(start, start + 256)
+        chances[some] = np.vecdot(
+            efficacy_masses.take(efficacy_rows[some], axis=0),
+            given_efficacy.take(toxicity_rows[some], axis=0),
+        )
+    return chances

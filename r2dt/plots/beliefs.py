@@ -1,0 +1,39 @@
+"""What a prior or a posterior says about each dose."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from r2dt.design import Design
+from r2dt.plots.style import INK, OUTCOME_COLOURS, dose_axis, dose_label, panels
+from r2dt.posterior import OutcomePosterior
+from r2dt.trial import Counts, Trial
+
+
+def draw_belief(axes: Axes, trial: Trial, belief: OutcomePosterior, outcome: str) -> None:
+    """The mean at each dose, inside central 50% and 90% intervals."""
+    positions, colour = dose_axis(axes, trial), OUTCOME_COLOURS[outcome]
+    for tail, label in (0.05, "90% interval"), (0.25, "50% interval"):
+        low, high = belief.quantile(tail)[0], belief.quantile(1 - tail)[0]
+        axes.fill_between(positions, low, high, color=colour, alpha=0.1 + tail, lw=0, label=label)
+    axes.plot(positions, belief.mean()[0], "o-", color=colour, markersize=4, label="Mean")
+    axes.set(ylim=(-0.04, 1.04))
+
+
+def draw_observed(axes: Axes, patients: np.ndarray, events: np.ndarray) -> None:
+    """The observed proportion at each dose that has been tried."""
+    tried = np.flatnonzero(patients)
+    axes.plot(tried, events[tried] / patients[tried], "x", color=INK, mew=1.5, label="Observed")
+
+
+def beliefs(design: Design, outcomes: str | Counts = "") -> Figure:
+    """The probabilities of efficacy and toxicity: the prior, or the posterior after outcomes."""
+    counts, posterior = design.trial.counts(outcomes), design.posterior(outcomes)
+    figure, axes = panels(2, height=2.7)
+    for panel, outcome, events in zip(axes, OUTCOME_COLOURS, counts.arrays[1:], strict=True):
+        draw_belief(panel, design.trial, getattr(posterior, outcome), outcome)
+        if counts.patients.any():
+            draw_observed(panel, counts.patients, events)
+        panel.set(xlabel=dose_label(design.trial), ylabel=f"Probability of {outcome}")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    return figure

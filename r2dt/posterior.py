@@ -1,0 +1,111 @@
+"""The posterior of each dose's probabilities, for one data set or many at once.
+
+It depends on the counts alone, and efficacy and toxicity are independent. Nothing is sampled:
+:mod:`r2dt.numerics` integrates, and this module asks the questions. Every answer is an array with
+a row for each data set and a column for each dose.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+
+from r2dt.model import LogisticPrior, Prior
+from r2dt.numerics.distinct import distinct_rows
+from r2dt.numerics.grid import Grid, monotone_weights, region_weights, step_weights, weigh_pairs
+from r2dt.numerics.lattice import dose_grids, logit_masses
+from r2dt.numerics.regression import Regression
+from r2dt.trial import Counts, Trial
+from r2dt.values import Floats, Integers
+
+
+def _itself(probability: Floats) -> Floats:
+    return probability
+
+
+@dataclass(frozen=True)
+class OutcomePosterior:
+    """The posterior of one outcome's probability at each dose."""
+
+    grids: list[Grid]
+    masses: list[Floats]  # for each dose, a row for each distinct data set
+    rows: Integers  # which of those rows each data set is
+    _answers: dict[Hashable, Floats] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def fit(cls, prior: LogisticPrior, trial: Trial, patients: Integers, events: Integers) -> Self:
+        matrix, means, sds = prior.regression(trial.doses)
+        model = Regression(matrix @ means, matrix * sds)
+        grids = dose_grids(model, trial.max_patients)
+        distinct, rows = distinct_rows(np.hstack([patients, events]))
+        return cls(grids, logit_masses(model, grids, patients[distinct], events[distinct]), rows)
+
+    def _weigh(self, weights: Callable[[Any, Grid], Floats], question: Hashable) -> Floats:
+        if question not in self._answers:  # designs that share this posterior often ask alike
+            doses = zip(self.masses, self.grids, strict=True)
+            by_dose = [masses @ weights(question, grid) for masses, grid in doses]
+            self._answers[question] = np.column_stack(by_dose)
+        return self._answers[question].take(self.rows, axis=0)
+
+    def expect(self, function: Callable[[Floats], Floats]) -> Floats:
+        """The expectation of a monotone function of the probability."""
+        return self._weigh(monotone_weights, function)
+
+    def mean(self) -> Floats:
+        """The mean of the probability."""
+        return self.expect(_itself).clip(0, 1)
+
+    def below(self, threshold: float) -> Floats:
+        """The chance that the probability is below a threshold."""
+        return self._weigh(step_weights, threshold).clip(0, 1)
+
+    def quantile(self, level: float) -> Floats:
+        """A quantile of the probability, to plotting accuracy."""
+        thresholds = np.linspace(0, 1, 201)
+        chances = np.stack([self.below(threshold) for threshold in thresholds], axis=-1)
+        rising = np.maximum.accumulate(chances, axis=-1)
+        return np.apply_along_axis(lambda cdf: np.interp(level, cdf, thresholds), -1, rising)
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """The joint posterior of the probabilities of ``efficacy`` and ``toxicity``."""
+
+    efficacy: OutcomePosterior
+    toxicity: OutcomePosterior
+    _data_sets: Integers = field(repr=False)  # which rows of the fitted counts these are
+    _answers: defaultdict[Hashable, Floats] = field(repr=False)
+
+    @classmethod
+    def fit(cls, prior: Prior, trial: Trial, counts: Counts) -> Self:
+        """Update the prior with each row of counts."""
+        patients, responses, toxicities = map(np.atleast_2d, counts.arrays)
+        return cls(
+            OutcomePosterior.fit(prior.efficacy, trial, patients, responses),
+            OutcomePosterior.fit(prior.toxicity, trial, patients, toxicities),
+            np.arange(len(patients)),
+            defaultdict(lambda: np.full(patients.shape, np.nan)),
+        )
+
+    def __getitem__(self, rows: Integers) -> Self:
+        return replace(
+            self,
+            efficacy=replace(self.efficacy, rows=self.efficacy.rows[rows]),
+            toxicity=replace(self.toxicity, rows=self.toxicity.rows[rows]),
+            _data_sets=self._data_sets[rows],
+        )
+
+    def utility_below(self, utility: Callable[[Floats, Floats], Floats], level: float) -> Floats:
+        """The chance that the utility is below a level."""
+        answers = self._answers[utility, level]
+        new = np.flatnonzero(np.isnan(answers[self._data_sets, 0]))
+        efficacy, toxicity = self.efficacy, self.toxicity
+        for dose, grids in enumerate(zip(efficacy.grids, toxicity.grids, strict=True)):
+            answers[self._data_sets[new], dose] = weigh_pairs(
+                region_weights(utility, level, *grids),
+                (efficacy.masses[dose], efficacy.rows[new]),
+                (toxicity.masses[dose], toxicity.rows[new]),
+            )
+        return answers[self._data_sets].clip(0, 1)

@@ -1,0 +1,68 @@
+"""The paper's published results, set beside ours. They are never used to compute anything."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from r2dt.choice import Choices
+from r2dt.design import Design
+from r2dt.files.bundled import DATA
+from r2dt.files.study_file import load_study
+from r2dt.posterior import Posterior
+from r2dt.results import Results
+from r2dt.trial import Counts
+
+PUBLISHED_TRIALS = 2000
+VALUES = ["utility", "selected_pct", "mean_patients"]
+
+
+def published_results() -> pd.DataFrame:
+    """All 700 cells of Tables 3, 4, 5, A2 and A3, with designs named as in the study file."""
+    table = pd.read_csv(DATA / "published-results.csv", dtype={"table": str, "scenario": str})
+    table["dose"] = [dose if dose == "none" else int(dose) for dose in table["dose"]]
+    # These rows carry Table 3's label, but are reproduced by another threshold.
+    relabelled = table["table"].isin(["4", "5"]) & (table["design"] == "R2DT (1)")
+    table.loc[relabelled, "design"] = "R2DT (1) at p = 0.05"
+    return table
+
+
+def is_the_papers(results: Results) -> bool:
+    """Whether every design and scenario is the paper's own of the same name."""
+    paper = load_study("paper")
+    pairs = (results.designs, paper.designs), (results.scenarios, paper.scenarios)
+    return all(theirs.get(name) == ours[name] for ours, theirs in pairs for name in ours)
+
+
+def compare(results: Results) -> pd.DataFrame:
+    """Each published cell that the results name, with ours and the difference (ours less theirs).
+
+    ``z`` is the difference in selection over its standard error, which counts both simulations.
+    """
+    keys = ["design", "scenario", "dose"]
+    cells = published_results().merge(results.selection(), on=keys, suffixes=("_published", ""))
+    for name in VALUES:
+        cells[f"{name}_difference"] = cells[name] - cells[f"{name}_published"]
+    events = (
+        cells["selected_pct"] * results.trials + cells["selected_pct_published"] * PUBLISHED_TRIALS
+    ) / 100
+    pooled = (events + 0.5) / (results.trials + PUBLISHED_TRIALS + 1)
+    cells["se"] = 100 * np.sqrt(pooled * (1 - pooled) * (1 / results.trials + 1 / PUBLISHED_TRIALS))
+    cells["z"] = cells["selected_pct_difference"] / cells["se"]
+    return cells
+
+
+def rms(values: pd.Series) -> float:
+    """The root mean square."""
+    return float(np.sqrt(np.mean(np.square(values))))
+
+
+@dataclass(frozen=True)
+class StaysAtTheNearTie(Design):
+    """An experiment: stay put after a first cohort with two responses and no toxicity."""
+
+    def choose(self, counts: Counts, posterior: Posterior) -> Choices:
+        choices = super().choose(counts, posterior)
+        patients, responses, toxicities = (array.sum(axis=1) for array in counts.arrays)
+        choices.dose[(patients == 3) & (responses == 2) & (toxicities == 0)] = 0
+        return choices

@@ -1,0 +1,1 @@
+"""From notebooks to the book, the design report and the handouts."""

@@ -1,0 +1,133 @@
+"""Build the book: execute the chapters, gather the pages, and run Jupyter Book."""
+
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import jupyter_book  # noqa: F401  (missing, it should be reported before the long work)
+import nbformat
+from joblib import Parallel, cpu_count, delayed
+from nbformat import NotebookNode
+
+from r2dt.errors import BuildError, InputError
+from r2dt.files.bundled import ROOT
+from r2dt.limits import BOOK_TRIALS, DEFAULT_SEED
+from r2dt.publishing import chapters, records, site
+from r2dt.publishing.execution import execute, parameter_names
+from r2dt.publishing.page import static_text
+from r2dt.simulation import check_run
+from r2dt.values import suggest
+
+MAX_KERNELS = 3  # each can need half a gigabyte
+ARTIFACTS = ("figures", "tables")
+
+
+def build_book(
+    out: str | Path = "_build/html",
+    trials: int = BOOK_TRIALS,
+    seed: int = DEFAULT_SEED,
+    only: Sequence[str] | None = None,
+    *,
+    root: Path = ROOT,
+) -> Path:
+    """Write the book to a folder, and return its first page. A failure changes nothing there.
+
+    With ``only``, those chapters are executed and the others are kept from the folder's last build.
+    """
+    check_run(trials, seed)
+    out = Path(out).resolve()
+    site.check_destination(out)
+    names = chapters.chapter_names(root)
+    wanted = [Path(name).stem for name in only or names]
+    for name in wanted:
+        if name not in names:
+            raise InputError(f"there is no chapter {name!r}; {suggest(name, names)}")
+
+    out.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".r2dt-", dir=out.parent) as scratch:
+        source, extra = Path(scratch, "source"), Path(scratch, "source", "_extra")
+        for folder in ARTIFACTS:
+            (extra / folder).mkdir(parents=True)
+        pages = _execute_all(
+            root, list(dict.fromkeys(wanted)), {"trials": trials, "seed": seed}, extra
+        )
+        pages = {name: pages.get(name) or _kept_page(root, out, name, extra) for name in names}
+        _gather(root, pages, source)
+        _run_jupyter_book(source)
+        site.install(source / "_build" / "html", out)
+    return out / "index.html"
+
+
+def _execute_all(
+    root: Path, names: list[str], settings: dict[str, int], folder: Path
+) -> dict[str, NotebookNode]:
+    # The last chapters take longest, so they start first.
+    jobs = (delayed(_execute_one)(root, name, settings, folder) for name in reversed(names))
+    workers = min(cpu_count(), MAX_KERNELS, len(names))
+    pages = {}
+    print(f"Executing {len(names)} chapters", file=sys.stderr)
+    for name, page in Parallel(n_jobs=workers, return_as="generator_unordered", batch_size=1)(jobs):
+        pages[name] = page
+        print(f"  {len(pages)} of {len(names)}: {name}", file=sys.stderr)
+    return pages
+
+
+def _execute_one(
+    root: Path, name: str, settings: dict[str, int], folder: Path
+) -> tuple[str, NotebookNode]:
+    notebook = root / "notebooks" / f"{name}.ipynb"
+    parameters = {key: settings[key] for key in parameter_names(notebook) if key in settings}
+    return name, chapters.as_page(execute(notebook, parameters, folder), name)
+
+
+def _kept_page(root: Path, out: Path, name: str, extra: Path) -> NotebookNode:
+    """A chapter, with its figures and tables, from the last build if there was one."""
+    earlier = out / "_sources" / f"{name}.ipynb"
+    if not earlier.exists():
+        return chapters.placeholder(chapters.read(root / "notebooks" / f"{name}.ipynb"))
+    page = chapters.read(earlier)
+    for file in set(re.findall(r'href=\\"((?:figures|tables)/[\w.-]+)', nbformat.writes(page))):
+        if (out / file).exists() and not (extra / file).exists():
+            shutil.copyfile(out / file, extra / file)
+    return page
+
+
+def _gather(root: Path, pages: dict[str, NotebookNode], source: Path) -> None:
+    """Lay out Jupyter Book's input, with every page in one folder."""
+    texts = {path.name: path.read_text(encoding="utf-8") for path in (root / "book").glob("*.md")}
+    texts = {name: chapters.flatten_links(text) for name, text in texts.items()}
+    toc = (root / "_toc.yml").read_text(encoding="utf-8")
+    texts |= {
+        "_config.yml": (root / "_config.yml").read_text(encoding="utf-8"),
+        "_toc.yml": re.sub(r"(file|root): (book|notebooks)/", r"\1: ", toc),
+        "_findings.md": records.findings(pages),
+        "_record.md": records.build_record(pages),
+        "_static/page.css": static_text("page.css"),
+        "_static/theme.css": (root / "book" / "theme.css").read_text(encoding="utf-8"),
+    }
+    for name, page in pages.items():
+        texts[f"{name}.ipynb"] = nbformat.writes(page)
+        clean = root / "notebooks" / f"{name}.ipynb"
+        texts[f"_extra/notebooks/{name}.ipynb"] = clean.read_text(encoding="utf-8")
+    for name, text in texts.items():
+        (source / name).parent.mkdir(exist_ok=True)
+        (source / name).write_text(text, encoding="utf-8")
+
+
+def _run_jupyter_book(source: Path) -> None:
+    print("Building the site", file=sys.stderr)
+    launch = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+    run = subprocess.run(
+        [*launch, "build", str(source), "--all", "--warningiserror", "--keep-going", "-q"],
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+    )
+    if run.returncode:
+        complaints = re.sub(r"\x1b\[[0-9;]*m", "", run.stderr).split("Traceback")[0].strip()
+        details = (complaints or run.stderr[-2000:]).replace(f"{source}/", "")
+        raise BuildError(f"the site did not build:\n{details}")

@@ -1,0 +1,121 @@
+"""Turn an executed notebook into a page of the book.
+
+The notebooks hold plain Markdown and a few cell tags, so that they read well in Jupyter.
+The MyST directives are all added here.
+"""
+
+import json
+import re
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import yaml
+from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell, new_notebook
+
+DOWNLOADS = {"figure": {"PNG": "png", "PDF": "pdf"}, "table": {"CSV": "csv", "LaTeX": "tex"}}
+EXERCISE = re.compile(r"\*\*Exercise: (.*?)\.?\*\*\s*(.*)", re.DOTALL)
+
+
+def chapter_names(root: Path) -> list[str]:
+    """The notebooks in the table of contents, in order."""
+    toc = yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8"))
+    entries = [Path(chapter["file"]) for part in toc["parts"] for chapter in part["chapters"]]
+    return [entry.name for entry in entries if entry.parent.name == "notebooks"]
+
+
+def read(path: Path) -> NotebookNode:
+    return nbformat.read(path, as_version=4)
+
+
+def has_tag(cell: NotebookNode, tag: str) -> bool:
+    return tag in cell.metadata.get("tags", [])
+
+
+def flatten_links(markdown: str) -> str:
+    """The site keeps pages and chapters in one folder."""
+    return re.sub(r"\]\(\.\./(?:book|notebooks)/", "](", markdown)
+
+
+def as_page(executed: NotebookNode, name: str) -> NotebookNode:
+    """The notebook as Sphinx should see it. Its metadata records the run and its conclusions."""
+    parameters = executed.metadata.papermill.parameters
+    cells = [cell for cell in executed.cells if not has_tag(cell, "injected-parameters")]
+    conclusions = []
+    for cell in cells:
+        cell.metadata = {"tags": cell.metadata.get("tags", [])}
+        if cell.cell_type == "markdown":
+            cell.source = flatten_links(cell.source)
+            continue
+        if has_tag(cell, "parameters"):
+            cell.source = _with_values(cell.source, parameters)
+        cell.outputs = [output for output in cell.outputs if is_for_readers(output)]
+        for output in cell.outputs:
+            notes = output.get("metadata", {}).get("r2dt", {})
+            conclusions += [notes["conclusion"]] if "conclusion" in notes else []
+            if "item" in notes:
+                output.data["text/html"] = _link_files(output.data["text/html"], **notes["item"])
+            if "text/markdown" in output.get("data", {}):
+                output.data["text/markdown"] = flatten_links(output.data["text/markdown"])
+    link = f'<a href="notebooks/{name}.ipynb" download>Download this chapter’s notebook</a>'
+    cells = [
+        *_with_directives(cells, name),
+        new_markdown_cell(f'<p class="r2dt-source">{link}</p>'),
+    ]
+    record = {"parameters": parameters, "conclusions": conclusions}
+    metadata = {key: executed.metadata[key] for key in ("kernelspec", "language_info")}
+    return new_notebook(cells=cells, metadata=metadata | {"r2dt": record})
+
+
+def placeholder(source: NotebookNode) -> NotebookNode:
+    """A chapter that was left out of the build: its title and a notice."""
+    title = source.cells[0].source.splitlines()[0]
+    notice = "This chapter was not executed. Run `r2dt book` without `--only` to include it."
+    cells = [new_markdown_cell(f"{title}\n\n{notice}")]
+    return new_notebook(cells=cells, metadata=source.metadata)
+
+
+def _with_values(source: str, parameters: dict[str, Any]) -> str:
+    """Show the value that was used in place of the default, and keep its comment."""
+    for name, value in parameters.items():
+        source = re.sub(rf"(?m)^{name} = .*?(?=  #|$)", f"{name} = {json.dumps(value)}", source)
+    return source
+
+
+def is_for_readers(output: NotebookNode) -> bool:
+    is_progress = output.get("name") == "stderr" or any(
+        "widget" in k for k in output.get("data", {})
+    )
+    return not is_progress and "stylesheet" not in output.get("metadata", {}).get("r2dt", {})
+
+
+def _link_files(html: str, kind: str, name: str) -> str:
+    stem = f"{kind}s/{name}"
+    html = re.sub(
+        r'<img src="data:[^"]*"([^>]*)>',
+        rf'<a href="{stem}.png"><img src="{stem}.png"\1></a>',
+        html,
+    )
+    links = " ".join(f'<a href="{stem}.{end}">{form}</a>' for form, end in DOWNLOADS[kind].items())
+    return html.replace("</figcaption>", f' <span class="r2dt-files">{links}</span></figcaption>')
+
+
+def _with_directives(cells: list[NotebookNode], chapter: str) -> list[NotebookNode]:
+    page, exercises = [], 0
+    for is_solution, run in groupby(cells, lambda cell: has_tag(cell, "solution")):
+        if is_solution:
+            start = f"```{{solution-start}} {chapter}-{exercises}\n:class: dropdown\n```"
+            page.append(new_markdown_cell(start))
+        for cell in run:
+            if is_solution:
+                cell.source = cell.source.removeprefix("**Solution.** ")
+            if has_tag(cell, "exercise") and (parts := EXERCISE.fullmatch(cell.source)):
+                exercises += 1
+                label = f":label: {chapter}-{exercises}"
+                cell.source = f"````{{exercise}} {parts[1]}\n{label}\n\n{parts[2]}\n````"
+            page.append(cell)
+        if is_solution:
+            page.append(new_markdown_cell("```{solution-end}\n```"))
+    return page

@@ -1,0 +1,111 @@
+"""How a notebook speaks to its reader: computed prose, figures, tables and conclusions.
+
+Everything is an ordinary notebook output, so it reads the same in Jupyter and in the book.
+"""
+
+import base64
+import re
+from html import escape
+from importlib.resources import files
+from pathlib import Path
+from textwrap import dedent
+from typing import Any
+
+import pandas as pd
+from IPython import get_ipython
+from IPython.display import HTML, Markdown, display
+from matplotlib.figure import Figure
+from matplotlib_inline.backend_inline import set_matplotlib_formats
+
+from r2dt.files.output import to_csv, write_whole
+from r2dt.plots import style
+from r2dt.publishing.table import Table
+
+
+def static_text(name: str) -> str:
+    """A stylesheet or script that ships with the package."""
+    return (files("r2dt.publishing") / "static" / name).read_text(encoding="utf-8")
+
+
+def begin() -> None:
+    """Set the look of figures and tables. Every notebook calls this first."""
+    if get_ipython():
+        set_matplotlib_formats("png")
+    style.use_style()
+    display(HTML(f"<style>{static_text('page.css')}</style>"), metadata=_note(stylesheet=True))
+
+
+def say(markdown: str) -> None:
+    """Show the book's own prose, with numbers computed in this run."""
+    display(Markdown(_typeset(markdown)))
+
+
+def quote(*lines: object, verbatim: bool = False) -> None:
+    """Show text that may hold a user's words, with no markup read from it."""
+    tag = "pre" if verbatim else "p"
+    body = "".join(f"<{tag}>{escape(str(line))}</{tag}>" for line in lines)
+    display(HTML(f'<div class="r2dt-quote tex2jax_ignore mathjax_ignore">{body}</div>'))
+
+
+def conclude(claim: str, holds: Any, evidence: str = "", *, headline: bool = False) -> None:
+    """State a conclusion only if this run bears it out.
+
+    The tests require every claim to hold at the default parameters. A ``headline`` claim is
+    repeated on the welcome page.
+    """
+    claim, evidence = " ".join(claim.split()), " ".join(_typeset(evidence).split())
+    lead = f"**{claim}**"
+    if not holds:
+        lead = f"*This run does not bear out a conclusion of the default run, which is: “{claim}”*"
+    record = {"claim": claim, "holds": bool(holds), "evidence": evidence, "headline": headline}
+    display(Markdown(f"{lead} {evidence}"), metadata=_note(conclusion=record))
+
+
+def figure(picture: Figure, name: str, caption: str, alt: str) -> None:
+    """Show a figure. If the working folder has a ``figures`` folder, save it there too."""
+    png = style.render(picture)
+    if Path("figures").is_dir():
+        write_whole(Path("figures", f"{name}.png"), png)
+        style.save(picture, Path("figures", f"{name}.pdf"))
+    image = (
+        f'<img src="data:image/png;base64,{base64.b64encode(png).decode()}" alt="{escape(alt)}">'
+    )
+    _show("figure", name, f"{image}{_caption(name, caption)}")
+
+
+def table(content: Table | pd.DataFrame, name: str, caption: str, **layout: Any) -> None:
+    """Show a table. If the working folder has a ``tables`` folder, save it there too."""
+    typeset = content if isinstance(content, Table) else Table.of(content, **layout)
+    if Path("tables").is_dir():
+        write_whole(Path("tables", f"{name}.csv"), to_csv(typeset.data))
+        write_whole(Path("tables", f"{name}.tex"), typeset.latex(f"{_number(name)} {caption}"))
+    scroller = f'<div class="r2dt-scroll" tabindex="0">{typeset.html()}</div>'
+    _show("table", name, f"{_caption(name, caption)}{scroller}")
+
+
+def _show(kind: str, name: str, body: str) -> None:
+    html = f'<figure class="r2dt-{kind}" id="{escape(name)}">{body}</figure>'
+    display(HTML(html), metadata=_note(item={"kind": kind, "name": name}))
+
+
+def _number(name: str) -> str:
+    """The paper's number, such as "Table A2.", for the items that have one."""
+    match = re.fullmatch(r"(figure|table)-(a?\d)", name)
+    return f"{match[1].title()} {match[2].upper()}." if match else ""
+
+
+def _caption(name: str, caption: str) -> str:
+    number = f"<strong>{_number(name)}</strong> " if _number(name) else ""
+    words = escape(" ".join(caption.split()))
+    return f'<figcaption class="tex2jax_ignore mathjax_ignore">{number}{words}</figcaption>'
+
+
+def _typeset(markdown: str) -> str:
+    text = dedent(markdown).strip()
+    parts = re.split(r"(\$\$.*?\$\$|\$.*?\$)", text, flags=re.DOTALL)
+    parts[::2] = [re.sub(r"(?<=[\s(])-(?=\d)", "\N{MINUS SIGN}", prose) for prose in parts[::2]]
+    return "".join(parts)
+
+
+def _note(**facts: Any) -> dict[str, Any]:
+    return {"r2dt": facts}

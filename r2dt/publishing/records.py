@@ -1,0 +1,48 @@
+"""The parts of prose pages that each build writes: its findings, and how it was made."""
+
+import platform
+from collections.abc import Mapping
+from importlib.metadata import version
+
+from nbformat import NotebookNode
+
+PACKAGES = (
+    "r2dt",
+    "numpy",
+    "scipy",
+    "pandas",
+    "matplotlib",
+    "seaborn",
+    "papermill",
+    "jupyter-book",
+)
+
+
+def versions() -> dict[str, str]:
+    """The software that results depend on."""
+    return {"Python": platform.python_version()} | {name: version(name) for name in PACKAGES}
+
+
+def findings(pages: Mapping[str, NotebookNode]) -> str:
+    """The headline conclusions that this build bore out."""
+    lines = [
+        f"- **{found['claim']}** {found['evidence']} ([chapter]({name}.ipynb))"
+        for name, page in pages.items()
+        for found in page.metadata.get("r2dt", {}).get("conclusions", [])
+        if found["headline"] and found["holds"]
+    ]
+    return "\n".join(lines or ["This build is too small to support any; build with the defaults."])
+
+
+def build_record(pages: Mapping[str, NotebookNode]) -> str:
+    """Each chapter's trials and seed, and the versions."""
+    lines = ["| Chapter | Trials | Seed | Conclusions borne out |", "| --- | ---: | ---: | ---: |"]
+    for name, page in pages.items():
+        cells = ["not executed", "–", "–"]
+        if record := page.metadata.get("r2dt"):
+            held = [found["holds"] for found in record["conclusions"]]
+            cells = [str(record["parameters"].get(key, "–")) for key in ("trials", "seed")]
+            cells.append(f"{sum(held)} of {len(held)}")
+        lines.append(f"| []({name}.ipynb) | {' | '.join(cells)} |")
+    lines += ["", "| Software | Version |", "| --- | --- |"]
+    return "\n".join(lines + [f"| {name} | {number} |" for name, number in versions().items()])

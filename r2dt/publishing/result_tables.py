@@ -1,0 +1,92 @@
+"""Simulation results and decisions, typeset."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from r2dt import published
+from r2dt.decision import Decision
+from r2dt.plots.style import scenario_title
+from r2dt.publishing.table import Cell, Heading, Row, Table, minus
+from r2dt.results import Results
+from r2dt.trial import Trial
+
+SELECTION_KEY = (
+    "Each cell gives [true utility], the percentage of trials that select the dose, and (mean "
+    "patients treated). Bold marks the correct result. Headings give the true (efficacy, toxicity)."
+)
+
+
+def selection_table(
+    results: Results,
+    designs: Sequence[str] = (),
+    scenarios: Sequence[str] = (),
+    paper_tables: Sequence[str] = (),
+) -> Table:
+    """A table in the paper's layout.
+
+    The published values of ``paper_tables`` are noted, if the study is the paper's.
+    """
+    designs, scenarios = designs or list(results.designs), scenarios or list(results.scenarios)
+    data = results.selection()
+    data = data[data["design"].isin(designs) & data["scenario"].isin(scenarios)]
+    keys = ["design", "scenario", "dose"]
+    if paper_tables and published.is_the_papers(results):
+        theirs = published.published_results()
+        theirs = theirs[theirs["table"].isin(paper_tables)].drop(columns="table")
+        data = data.merge(theirs, on=keys, how="left", suffixes=("", "_published"))
+
+    rows: list[Row | Heading] = []
+    cells = data.groupby(keys[:2])
+    for name in scenarios:
+        truth = results.scenarios[name]
+        pairs = [f"({e:.3g}, {t:.3g})" for e, t in zip(truth.efficacy, truth.toxicity, strict=True)]
+        rows.append(Heading([scenario_title(name), *pairs, ""]))
+        for design in designs:
+            line = [_cell(row) for row in cells.get_group((design, name)).to_dict("records")]
+            rows.append([Cell(design, note="published" if line[0].note else ""), *line])
+    header = ["Design", *map(results.trial.label, results.trial.doses), "None"]
+    return Table(header, rows, "l" + "r" * (len(header) - 1), data)
+
+
+def _cell(row: dict) -> Cell:
+    def text(suffix: str) -> str:
+        share = f"{row['selected_pct' + suffix]:.1f}"
+        if row["dose"] == "none":
+            return share
+        utility = minus(f"{row['utility' + suffix]:.2f}")
+        return f"[{utility}] {share} ({row['mean_patients' + suffix]:.1f})"
+
+    has_published = pd.notna(row.get("selected_pct_published"))
+    return Cell(text(""), row["correct"], text("_published") if has_published else "")
+
+
+def summary_table(results: Results, measures: dict[str, str], designs: Sequence[str] = ()) -> Table:
+    """The measures, each under its heading and with its standard error, grouped by scenario."""
+    summary = results.summary()
+    summary = summary[summary["design"].isin(designs or list(results.designs))]
+    rows: list[Row | Heading] = []
+    for name, part in summary.groupby("scenario", sort=False):
+        rows.append(Heading([scenario_title(name)]))
+        for row in part.to_dict("records"):
+            rows.append(
+                [row["design"], *(f"{row[m]:.1f} ± {row[m + '_se']:.1f}" for m in measures)]
+            )
+    return Table(["Design", *measures.values()], rows, "l" + "r" * len(measures), summary)
+
+
+def decision_table(decision: Decision, trial: Trial) -> Table:
+    """The evidence at each dose, with the chosen dose in bold."""
+    data = pd.DataFrame(decision.doses).dropna(axis="columns", how="all")
+    shown = data.assign(
+        dose=data["dose"].map(trial.label),
+        admissible=data["admissible"].map({True: "yes", False: "no"}),
+    )
+    plain = Table.of(shown, ".3f")
+    header = [name.replace("prob_", "Pr ").replace("_", " ").capitalize() for name in shown]
+    rows = [
+        [Cell(str(text), strong=dose == decision.next_dose) for text in row]
+        for dose, row in zip(trial.doses, plain.rows, strict=True)
+        if not isinstance(row, Heading)
+    ]
+    return Table(header, rows, plain.align, data)

@@ -1,0 +1,54 @@
+"""Put a finished site in place without harming the last one, or anyone's own files."""
+
+import shutil
+from pathlib import Path
+
+from r2dt.errors import InputError
+
+MANIFEST = ".r2dt-site"  # lists the files that a build wrote
+
+
+def check_destination(out: Path) -> None:
+    if out.exists() and not out.is_dir():
+        raise InputError(f"{out}: is a file; give a folder for the book")
+    if out.is_dir() and not (out / MANIFEST).exists() and (out / "index.html").exists():
+        raise InputError(f"{out}: holds a site that r2dt did not build; give another folder")
+
+
+def _files(folder: Path) -> set[str]:
+    return {path.relative_to(folder).as_posix() for path in folder.rglob("*") if not path.is_dir()}
+
+
+def install(site: Path, out: Path) -> None:
+    """Replace the last build's files with the new ones, and leave any other file alone."""
+    manifest = out / MANIFEST
+    present = _files(out) if out.is_dir() else set()
+    ours = (
+        present & set(manifest.read_text(encoding="utf-8").splitlines())
+        if MANIFEST in present
+        else set()
+    )
+    new = _files(site)
+    if clashes := sorted(new & present - ours):
+        raise InputError(
+            f"{out / clashes[0]}: would be overwritten; move it or give another folder"
+        )
+    (site / MANIFEST).write_text("\n".join(sorted(new)), encoding="utf-8")
+
+    if out.is_dir() and Path.cwd().resolve().is_relative_to(out) or present - ours - {MANIFEST}:
+        # The folder is in use, so it stays where it is and its files are replaced one by one.
+        manifest.write_text("\n".join(sorted(new | ours)), encoding="utf-8")
+        for name in [*sorted(new), MANIFEST]:
+            (out / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.move(site / name, out / name)
+        for name in ours - new:
+            (out / name).unlink()
+        return
+    previous = site.with_name("previous")
+    try:
+        if out.exists():
+            out.rename(previous)
+        site.rename(out)
+    finally:
+        if previous.exists() and not out.exists():
+            previous.rename(out)

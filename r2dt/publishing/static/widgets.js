@@ -1,0 +1,104 @@
+// Labelled native controls, small SVG charts and tables, shared by the explorers.
+
+const OUTCOME_COLOURS = { efficacy: "#009e73", toxicity: "#d55e00" };
+const UNIT = Array.from({ length: 201 }, (_, i) => i / 200);
+
+function add(parent, tag, attributes = {}, text = null) {
+  const inChart = tag === "svg" || parent instanceof SVGElement;
+  const element = inChart
+    ? document.createElementNS("http://www.w3.org/2000/svg", tag)
+    : document.createElement(tag);
+  for (const [name, setting] of Object.entries(attributes)) element.setAttribute(name, setting);
+  if (text !== null) element.textContent = text;
+  return parent.appendChild(element);
+}
+
+function labelled(parent, label, tag, attributes) {
+  const root = parent.closest(".r2dt-explorer");
+  root.dataset.controls = Number(root.dataset.controls || 0) + 1;
+  const id = `${root.id}-${root.dataset.controls}`;
+  const box = add(parent, "div", { class: "control" });
+  add(box, "label", { for: id }, label);
+  return [box, add(box, tag, { id, ...attributes })];
+}
+
+function slider(parent, label, min, max, step, start, show = String) {
+  const [box, input] = labelled(parent, label, "input", { type: "range", min, max, step });
+  input.value = start;
+  const readout = add(box, "span", { class: "readout", "aria-hidden": "true" });
+  const update = () => {
+    readout.textContent = show(input.valueAsNumber);
+    input.setAttribute("aria-valuetext", readout.textContent);
+  };
+  input.addEventListener("input", update);
+  update();
+  return input;
+}
+
+function menu(parent, label, choices, start = 0) {
+  const [, select] = labelled(parent, label, "select", {});
+  choices.forEach((choice, index) => add(select, "option", { value: index }, choice));
+  select.selectedIndex = Math.min(start, choices.length - 1);
+  return select;
+}
+
+function chart(parent, { title, xLabel, yLabel, xTicks = [0, 0.5, 1], yTicks = [0, 0.5, 1], width = 240 }) {
+  const svg = add(parent, "svg", { viewBox: `0 0 ${width} 225`, role: "img", "aria-label": title });
+  const x = (at) => 44 + ((width - 56) * at) / xTicks.at(-1);
+  const y = (at) => 185 - (175 * at) / yTicks.at(-1);
+  const text = (words, attributes) =>
+    add(svg, "text", { "text-anchor": "middle", fill: "currentColor", ...attributes }, words);
+  const line = (points, stroke, attributes = {}) =>
+    add(svg, "polyline", {
+      points: points.map(([across, up]) => `${x(across).toFixed(1)},${y(up).toFixed(1)}`).join(" "),
+      fill: "none", stroke, "stroke-width": 2, ...attributes,
+    });
+  const guide = (points) => line(points, "currentColor", { "stroke-width": 0.6, opacity: 0.45 });
+  const dot = (across, up, fill, r = 4) =>
+    add(svg, "circle", { cx: x(across), cy: y(up), r, fill, stroke: "currentColor" });
+
+  line([[0, yTicks.at(-1)], [0, 0], [xTicks.at(-1), 0]], "currentColor", { "stroke-width": 1 });
+  xTicks.forEach((tick) => text(tick, { x: x(tick), y: 200 }));
+  yTicks.forEach((tick) => text(tick, { x: 39, y: y(tick) + 4, "text-anchor": "end" }));
+  text(xLabel, { x: x(xTicks.at(-1) / 2), y: 219 });
+  text(yLabel, { transform: "translate(11 98) rotate(-90)" });
+  return { line, guide, dot };
+}
+
+function marginalChart(parent, attitude, outcome) {
+  const curve = (p) => marginal(attitude, p, outcome === "efficacy");
+  const xLabel = `Probability of ${outcome}`;
+  const plot = chart(parent, { title: `Marginal utility of ${outcome}`, xLabel, yLabel: "Utility" });
+  plot.guide([[0, curve(0)], [1, curve(1)]]);
+  plot.guide([[attitude.reference, 0], [attitude.reference, 1]]);
+  plot.line(UNIT.map((p) => [p, curve(p)]), OUTCOME_COLOURS[outcome]);
+  return { plot, curve };
+}
+
+// Each row is {cells, colour, strong}.
+function table(parent, header, rows) {
+  const scroller = add(add(parent, "div", { class: "r2dt-table" }), "div", { class: "r2dt-scroll" });
+  const element = add(scroller, "table");
+  const head = add(add(element, "thead"), "tr");
+  header.forEach((name, index) => add(head, "th", { class: index ? "r" : "l" }, name));
+  const body = add(element, "tbody");
+  for (const { cells, colour, strong } of rows) {
+    const row = add(body, "tr", { class: strong ? "strong" : "" });
+    cells.forEach((cell, index) => add(row, "td", { class: index ? "r" : "l" }, cell));
+    if (colour) row.firstChild.prepend(add(row, "span", { class: "swatch", style: `background:${colour}` }));
+  }
+}
+
+// Draw now and whenever a control moves. What `draw` returns is also announced to screen readers.
+function redraw(root, draw) {
+  const status = add(root, "p", { role: "status" });
+  const view = add(root, "div");
+  const update = () => {
+    view.replaceChildren();
+    status.textContent = draw(view);
+  };
+  root.addEventListener("input", update);
+  // Arrow keys belong to the control in focus, not to the page's chapter navigation.
+  root.addEventListener("keydown", (event) => event.key.startsWith("Arrow") && event.stopPropagation());
+  update();
+}

@@ -1,0 +1,159 @@
+"""Simulate many designs in many scenarios on the same latent patients."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from numbers import Integral
+from typing import TypeVar
+
+import numpy as np
+from joblib import Parallel, delayed
+from threadpoolctl import threadpool_limits
+from tqdm import TqdmWarning
+
+from r2dt.choice import NO_DOSE
+from r2dt.cohorts import run_cohorts
+from r2dt.design import Design
+from r2dt.errors import InputError
+from r2dt.latent_patients import LatentPatients
+from r2dt.limits import DEFAULT_SEED, MAX_TRIALS
+from r2dt.measures import STANDARD, Ended, Measure
+from r2dt.results import Results
+from r2dt.scenario import Scenario
+from r2dt.totals import Totals
+
+with warnings.catch_warnings():
+    # A notebook without widgets gets the text bar, and needs no warning about it.
+    warnings.simplefilter("ignore", TqdmWarning)
+    from tqdm.auto import tqdm
+
+CHUNK_CELLS = 3_000_000  # trials in memory at once, times their doses
+
+T = TypeVar("T")
+
+
+def simulate(
+    designs: Mapping[str, Design] | Sequence[Design] | Design,
+    scenarios: Mapping[str, Scenario] | Sequence[Scenario] | Scenario,
+    trials: int = 2000,
+    seed: int = DEFAULT_SEED,
+    *,
+    workers: int = 1,
+    measures: Mapping[str, Measure] | None = None,
+    independent_scenarios: bool = False,
+    chunk_size: int | None = None,
+    progress: bool = True,
+) -> Results:
+    """Run every design in every scenario.
+
+    Parameters
+    ----------
+    designs, scenarios
+        By name, or in a list that is numbered from 1. The designs must share one ``Trial``.
+    trials
+        The number of trials for each design and scenario.
+    seed
+        Fixes the patients. No other argument changes a design's result in a scenario,
+        apart from ``trials`` and ``independent_scenarios``.
+    workers
+        Processes to use, through joblib; -1 uses every core.
+    measures
+        More things to measure on each trial; see :mod:`r2dt.measures`.
+    independent_scenarios
+        Give each scenario its own patients, so that errors cancel when scenarios are averaged.
+    chunk_size
+        Trials to advance together. The default bounds the memory.
+    progress
+        Show a bar on standard error once a run has taken two seconds.
+    """
+    named_designs = _named(designs, Design)
+    named_scenarios = _named(scenarios, Scenario)
+    trial = next(iter(named_designs.values())).trial
+    if any(design.trial != trial for design in named_designs.values()):
+        raise InputError("the designs differ in their doses or sizes; simulate each Trial apart")
+    for name, scenario in named_scenarios.items():
+        scenario.check_fits(trial, f"scenario {name!r}")
+    check_run(trials, seed, workers)
+    if chunk_size is None:
+        cells = len(named_designs) * len(named_scenarios) * len(trial.doses)
+        chunk_size = max(1, CHUNK_CELLS // max(cells, 12))
+        chunk_size = min(chunk_size, -(-trials // (workers if workers > 0 else 8)))
+    _check_whole("chunk_size", chunk_size, 1)
+
+    all_measures = {**STANDARD, **(measures or {})}
+    chunks = [range(trials)[start : start + chunk_size] for start in range(0, trials, chunk_size)]
+    steps = len(trial.sample_sizes)
+    with tqdm(
+        total=trials * steps,
+        desc="Simulating",
+        bar_format="{l_bar}{bar}| {elapsed}<{remaining}",
+        delay=2,
+        leave=False,
+        disable=not progress,
+    ) as bar:
+        task = named_designs, named_scenarios, all_measures, seed, independent_scenarios
+        parts = Parallel(n_jobs=workers, return_as="generator")(
+            delayed(_run_chunk)(*task, chunk, bar if workers == 1 else None) for chunk in chunks
+        )
+        totals = None
+        for part in parts:
+            totals = part if totals is None else totals.add(part)
+            bar.update(totals.trials * steps - bar.n)
+    assert totals is not None
+    return Results(named_designs, named_scenarios, seed, totals)
+
+
+def check_run(trials: int, seed: int, workers: int = 1) -> None:
+    """Refuse settings that no simulation could use."""
+    _check_whole("trials", trials, 1)
+    if trials > MAX_TRIALS:
+        raise InputError(f"trials: {trials:,} is over the limit of {MAX_TRIALS:,} trials")
+    _check_whole("seed", seed, 0)
+    if workers != -1:
+        _check_whole("workers", workers, 1)
+
+
+def _check_whole(name: str, value: object, lowest: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < lowest:
+        raise InputError(f"{name} is {value!r}; give a whole number of at least {lowest}")
+
+
+def _named(given: Mapping[str, T] | Sequence[T] | T, kind: type[T]) -> dict[str, T]:
+    if isinstance(given, Mapping):
+        named = {str(name): item for name, item in given.items()}
+    else:
+        items = given if isinstance(given, Sequence) else [given]
+        named = {str(number): item for number, item in enumerate(items, start=1)}
+    if not named or not all(isinstance(item, kind) for item in named.values()):
+        raise InputError(f"simulate needs at least one {kind.__name__}, in a dict or a list")
+    return named
+
+
+def _run_chunk(
+    designs: Mapping[str, Design],
+    scenarios: Mapping[str, Scenario],
+    measures: Mapping[str, Measure],
+    seed: int,
+    independent: bool,
+    trials: range,
+    bar: tqdm | None,
+) -> Totals:
+    rules, truths = list(designs.values()), list(scenarios.values())
+    patients = LatentPatients(scenarios, trials, seed, independent)
+    correct = [np.array([*map(design.correct_results, truths)]) for design in rules]
+    shape = len(rules), len(truths), len(trials)
+    totals = Totals.empty(shape, rules[0].trial, list(measures))
+    # The matrices are small, so threads would add processor time and no speed.
+    with threadpool_limits(1, user_api="blas"):
+        for stage, state in enumerate(run_cohorts(rules, patients, shape)):
+            size = rules[0].trial.sample_sizes[stage]
+            ended = [
+                Ended(truths, size, state.counts[index], state.dose[index], correct[index])
+                for index in range(len(rules))
+            ]
+            reasons = np.where(state.dose == NO_DOSE, state.stop_reason, -1)
+            totals.record_trials(stage, state.counts, state.dose, reasons)
+            for name, measure in measures.items():
+                totals.record_measure(stage, name, np.stack([measure(each) for each in ended]))
+            if bar is not None:
+                bar.update(len(trials))
+    return totals

@@ -1,0 +1,122 @@
+"""The three rules that exclude doses, and so stop a trial.
+
+A dose *fails* a test when the posterior chance that it is unacceptable exceeds 1 - p.
+Every dose is tested, tried or not. With no dose left, the trial stops and selects none.
+"""
+
+import dataclasses
+from abc import ABC, abstractmethod
+from typing import Annotated, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field
+from pydantic.dataclasses import dataclass
+
+from r2dt.posterior import Posterior
+from r2dt.utility import Utility
+from r2dt.values import Flags, Floats, Probability, Value, tag
+
+# The grounds on which a dose can fail.
+GROUNDS = ("high_toxicity", "low_efficacy", "low_utility")
+ROUNDING = 1e-12  # a dose exactly on a limit is acceptable
+
+
+@dataclasses.dataclass(frozen=True)
+class Verdict:
+    """For each data set and dose: the chance of each ground, which tests fail, and the upshot."""
+
+    chances: dict[str, Floats]
+    fails: dict[str, Flags]
+    excluded: Flags
+
+
+class StoppingRule(Value, ABC):
+    """Anything that says which doses remain."""
+
+    @abstractmethod
+    def judge(self, posterior: Posterior, utility: Utility) -> Verdict:
+        """Test every dose against the posterior."""
+
+    @abstractmethod
+    def accepts(self, efficacy: ArrayLike, toxicity: ArrayLike, utility: Utility) -> Flags:
+        """Which doses are acceptable when their probabilities are known."""
+
+
+@dataclass(frozen=True)
+class Admissibility(StoppingRule):
+    """Exclude a dose that is very probably too weak, or very probably too toxic.
+
+    A dose is excluded if Pr(efficacy < ``min_efficacy``) > 1 - ``p_efficacy``,
+    or if Pr(toxicity > ``max_toxicity``) > 1 - ``p_toxicity``.
+    """
+
+    min_efficacy: Probability
+    max_toxicity: Probability
+    p_efficacy: Probability
+    p_toxicity: Probability
+    kind: Literal["admissibility"] = tag("admissibility")
+
+    def judge(self, posterior: Posterior, utility: Utility) -> Verdict:
+        weak = posterior.efficacy.below(self.min_efficacy)
+        toxic = 1 - posterior.toxicity.below(self.max_toxicity)
+        too_weak, too_toxic = weak > 1 - self.p_efficacy, toxic > 1 - self.p_toxicity
+        return Verdict(
+            chances={"low_efficacy": weak, "high_toxicity": toxic},
+            fails={"low_efficacy": too_weak, "high_toxicity": too_toxic},
+            excluded=too_weak | too_toxic,
+        )
+
+    def accepts(self, efficacy: ArrayLike, toxicity: ArrayLike, utility: Utility) -> Flags:
+        effective = np.asarray(efficacy) >= self.min_efficacy - ROUNDING
+        return effective & (np.asarray(toxicity) <= self.max_toxicity + ROUNDING)
+
+
+@dataclass(frozen=True)
+class ContourRule(StoppingRule):
+    """A dose fails if Pr(u < u(``efficacy``, ``toxicity``)) > 1 - ``p``."""
+
+    efficacy: Probability
+    toxicity: Probability
+    p: Probability
+
+    def threshold(self, utility: Utility) -> float:
+        """The utility of the contour."""
+        return float(utility(self.efficacy, self.toxicity))
+
+    def judge(self, posterior: Posterior, utility: Utility) -> Verdict:
+        poor = posterior.utility_below(utility, self.threshold(utility) - ROUNDING)
+        fails = poor > 1 - self.p
+        return Verdict({"low_utility": poor}, {"low_utility": fails}, self._exclude(fails))
+
+    def accepts(self, efficacy: ArrayLike, toxicity: ArrayLike, utility: Utility) -> Flags:
+        return utility(efficacy, toxicity) >= self.threshold(utility) - ROUNDING
+
+    @abstractmethod
+    def _exclude(self, fails: Flags) -> Flags: ...
+
+
+@dataclass(frozen=True)
+class UtilityAdmissibility(ContourRule):
+    """Exclude each dose with Pr(u < u(``efficacy``, ``toxicity``)) > 1 - ``p``."""
+
+    kind: Literal["utility_admissibility"] = tag("utility_admissibility")
+
+    def _exclude(self, fails: Flags) -> Flags:
+        return fails
+
+
+@dataclass(frozen=True)
+class UtilityStop(ContourRule):
+    """Exclude none, unless every dose has Pr(u < u(``efficacy``, ``toxicity``)) > 1 - ``p``."""
+
+    kind: Literal["utility_stop"] = tag("utility_stop")
+
+    def _exclude(self, fails: Flags) -> Flags:
+        return fails & fails.all(axis=-1, keepdims=True)
+
+
+# The rules that a study file can name.
+StoppingKind = Annotated[
+    Admissibility | UtilityAdmissibility | UtilityStop, Field(discriminator="kind")
+]

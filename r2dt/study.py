@@ -1,0 +1,51 @@
+"""A study: one trial and prior, with named designs and scenarios."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+from r2dt.design import Design
+from r2dt.errors import InputError
+from r2dt.model import Prior
+from r2dt.scenario import Scenario
+from r2dt.trial import Trial
+from r2dt.values import suggest
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Study:
+    """What a study file holds: the ``trial``, ``prior``, ``designs`` and ``scenarios``."""
+
+    trial: Trial
+    prior: Prior
+    designs: dict[str, Design]
+    scenarios: dict[str, Scenario]
+    source: str = "the study"
+
+    def design(self, name: str | None = None) -> Design:
+        """A design by name; by default the first."""
+        return self._find(
+            "design", self.designs, next(iter(self.designs)) if name is None else name
+        )
+
+    def scenario(self, name: str | int) -> Scenario:
+        """A scenario by name."""
+        return self._find("scenario", self.scenarios, str(name))
+
+    def pick_designs(self, names: Iterable[str] | None = None) -> dict[str, Design]:
+        """The named designs; by default all."""
+        return {name: self.design(name) for name in names or self.designs}
+
+    def pick_scenarios(self, names: Iterable[str | int] | None = None) -> dict[str, Scenario]:
+        """The named scenarios; by default all."""
+        if not self.scenarios:
+            raise InputError(f"{self.source} has no scenarios; add a 'scenarios' section")
+        return {str(name): self.scenario(name) for name in names or self.scenarios}
+
+    def _find(self, kind: str, named: Mapping[str, T], name: str) -> T:
+        if name not in named:
+            fix = suggest(name, named) if named else f"add a '{kind}s' section"
+            raise InputError(f"{self.source} has no {kind} {name!r}; {fix}")
+        return named[name]
