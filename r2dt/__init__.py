@@ -27,10 +27,14 @@ _PUBLIC = {
     "files.answers_file": ["load_answers"],
     "files.patient_file": ["load_patients"],
     "files.bundled": ["data_file"],
+    "publishing.report": ["write_report"],
+    "publishing.handout": ["hand_out"],
+    "publishing.book": ["build_book"],
     "errors": ["InputError", "AccuracyError", "FitWarning"],
 }
 _MODULE_OF = {name: module for module, names in _PUBLIC.items() for name in names}
-__all__ = list(_MODULE_OF)
+_NEED_THE_BOOK_EXTRA = {"write_report", "build_book"}
+__all__ = [name for name in _MODULE_OF if name not in _NEED_THE_BOOK_EXTRA]
 __version__ = "1.0.0"
 
 

@@ -7,6 +7,7 @@ results the same however the work is divided.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -39,6 +40,12 @@ class Ended:
 Measure = Callable[[Ended], Flags | Integers]
 
 
+@lru_cache(maxsize=64)
+def correct_results(design: Design, scenarios: tuple[Scenario, ...]) -> Flags:
+    """A row of :meth:`Design.correct_results` for each scenario."""
+    return np.array([design.correct_results(scenario) for scenario in scenarios])
+
+
 def _total(counts: Integers) -> Integers:
     return np.einsum("std->st", counts)
 
@@ -56,7 +63,7 @@ STANDARD: dict[str, Measure] = {
 
 def correct_under(judge: Design) -> Measure:
     """Whether the result is right by one design's utility and rule, whichever design ran."""
-    return lambda ended: ended.selects(np.array([*map(judge.correct_results, ended.scenarios)]))
+    return lambda ended: ended.selects(correct_results(judge, tuple(ended.scenarios)))
 
 
 def patients_above(max_toxicity: float) -> Measure:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from r2dt.calibration import PriorMeaning
 from r2dt.choice import Choices
 from r2dt.design import Design
 from r2dt.files.bundled import DATA
@@ -14,6 +15,11 @@ from r2dt.results import Results
 from r2dt.trial import Counts
 
 PUBLISHED_TRIALS = 2000
+# What the paper's Table A1 says that its prior means.
+STATED_PRIOR = {
+    "efficacy": PriorMeaning((0.42, 0.57, 0.67, 0.72), ess=1),
+    "toxicity": PriorMeaning((0.14, 0.2, 0.26, 0.33), ess=1),
+}
 VALUES = ["utility", "selected_pct", "mean_patients"]
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from r2dt.choice import STOP_REASONS
 from r2dt.design import Design
 from r2dt.errors import InputError
+from r2dt.measures import correct_results
 from r2dt.scenario import Scenario
 from r2dt.totals import Totals
 from r2dt.trial import Trial
@@ -53,7 +54,7 @@ class Results:
         toxicity = np.array([[*truth.toxicity, np.nan] for truth in truths])
         designs = self.designs.values()
         utility = np.array([design.utility(efficacy, toxicity) for design in designs])
-        correct = np.array([[*map(design.correct_results, truths)] for design in designs])
+        correct = np.array([correct_results(design, tuple(truths)) for design in designs])
         share = self._totals.selected / self.trials
         padding = [(0, 0)] * 4 + [(0, 1)]
         means = np.pad(self._totals.counts / self.trials, padding, constant_values=np.nan)
@@ -113,6 +114,17 @@ class Results:
         labels = {"baseline": np.array(baseline), "measure": np.array(measure)}
         return self._table(labels | columns, by_sample_size, [design])
 
+    def mean_difference(
+        self, design: str, baseline: str, measure: str = "correct", by_sample_size: bool = False
+    ) -> pd.DataFrame:
+        """The difference averaged over scenarios that were drawn at random, with a 95% interval.
+
+        The interval covers both the draw and the simulation, provided that each scenario had its
+        own patients (``independent_scenarios``).
+        """
+        table = self.difference(design, baseline, measure, by_sample_size)
+        return average(table, ["design", "baseline", "measure", "sample_size"])
+
     def _squares(self, measure: str) -> Floats:
         return np.einsum("dsnd->dsn", self._totals.products[measure])
 
@@ -125,12 +137,24 @@ class Results:
         self, columns: dict[str, np.ndarray], by_sample_size: bool, designs: list[str] | None = None
     ) -> pd.DataFrame:
         """Flatten arrays that broadcast to (design, scenario, sample size, row)."""
+        if by_sample_size and self._totals.sample_sizes != self.trial.sample_sizes:
+            raise InputError(
+                "smaller sample sizes were not kept; simulate with by_sample_size=True"
+            )
         labels = {
             "design": np.array(designs or list(self.designs), dtype=object)[:, None, None, None],
             "scenario": np.array(list(self.scenarios), dtype=object)[:, None, None],
-            "sample_size": np.array(self.trial.sample_sizes)[:, None],
+            "sample_size": np.array(self._totals.sample_sizes)[:, None],
         }
         columns = labels | columns
         stages = slice(None) if by_sample_size else slice(-1, None)
         arrays = (array[:, :, stages].ravel() for array in np.broadcast_arrays(*columns.values()))
         return pd.DataFrame(dict(zip(columns, arrays, strict=True)))
+
+
+def average(differences: pd.DataFrame, by: str | list[str]) -> pd.DataFrame:
+    """Average a table of differences over each group's random scenarios, with a 95% interval."""
+    groups = differences.groupby(by, sort=False, observed=True)["difference"]
+    table = groups.agg(difference="mean", se="sem", scenarios="size").reset_index()
+    margin = Z_95 * table["se"]
+    return table.assign(low=table["difference"] - margin, high=table["difference"] + margin)

@@ -13,9 +13,9 @@ def random_scenarios(count: int, doses: int, seed: int = 0) -> dict[str, Scenari
 
     The shapes take turns, and asking for more scenarios leaves the earlier ones as they were.
 
-    - Toxicity rises. The top dose's is uniform on (0.1, 0.8), and the others are sorted uniforms
+    - Toxicity rises. The top dose's is uniform on (0.1, 0.7), and the others are sorted uniforms
       between 0.02 and that.
-    - The highest efficacy is uniform on (0.3, 0.9). It is reached at the top dose (``rising``), at
+    - The highest efficacy is uniform on (0.4, 0.9). It is reached at the top dose (``rising``), at
       a random lower dose and then held (``plateau``), or at a random lower dose and then lost
       (``peaked``). Efficacies before it, and after a peak, are sorted uniforms between 0.05 and it.
 
@@ -30,7 +30,7 @@ def random_scenarios(count: int, doses: int, seed: int = 0) -> dict[str, Scenari
     scenarios = {}
     for index in range(count):
         shape = SHAPES[index % len(SHAPES)]
-        top_toxicity, top_efficacy = rng.uniform(0.1, 0.8), rng.uniform(0.3, 0.9)
+        top_toxicity, top_efficacy = rng.uniform(0.1, 0.7), rng.uniform(0.4, 0.9)
         toxicity = [*np.sort(rng.uniform(0.02, top_toxicity, doses - 1)), top_toxicity]
         peak = doses - 1 if shape == "rising" else int(rng.integers(doses - 1))
         efficacy = np.full(doses, top_efficacy)

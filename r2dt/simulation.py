@@ -16,7 +16,7 @@ from r2dt.design import Design
 from r2dt.errors import InputError
 from r2dt.latent_patients import LatentPatients
 from r2dt.limits import DEFAULT_SEED, MAX_TRIALS
-from r2dt.measures import STANDARD, Ended, Measure
+from r2dt.measures import STANDARD, Ended, Measure, correct_results
 from r2dt.results import Results
 from r2dt.scenario import Scenario
 from r2dt.totals import Totals
@@ -40,6 +40,7 @@ def simulate(
     workers: int = 1,
     measures: Mapping[str, Measure] | None = None,
     independent_scenarios: bool = False,
+    by_sample_size: bool = True,
     chunk_size: int | None = None,
     progress: bool = True,
 ) -> Results:
@@ -60,6 +61,8 @@ def simulate(
         More things to measure on each trial; see :mod:`r2dt.measures`.
     independent_scenarios
         Give each scenario its own patients, so that errors cancel when scenarios are averaged.
+    by_sample_size
+        Keep the results after every cohort. Leaving them out saves memory in a large sweep.
     chunk_size
         Trials to advance together. The default bounds the memory.
     progress
@@ -90,7 +93,8 @@ def simulate(
         leave=False,
         disable=not progress,
     ) as bar:
-        task = named_designs, named_scenarios, all_measures, seed, independent_scenarios
+        kept = trial.sample_sizes if by_sample_size else (trial.max_patients,)
+        task = named_designs, named_scenarios, all_measures, kept, seed, independent_scenarios
         parts = Parallel(n_jobs=workers, return_as="generator")(
             delayed(_run_chunk)(*task, chunk, bar if workers == 1 else None) for chunk in chunks
         )
@@ -132,6 +136,7 @@ def _run_chunk(
     designs: Mapping[str, Design],
     scenarios: Mapping[str, Scenario],
     measures: Mapping[str, Measure],
+    kept_sizes: tuple[int, ...],
     seed: int,
     independent: bool,
     trials: range,
@@ -139,13 +144,20 @@ def _run_chunk(
 ) -> Totals:
     rules, truths = list(designs.values()), list(scenarios.values())
     patients = LatentPatients(scenarios, trials, seed, independent)
-    correct = [np.array([*map(design.correct_results, truths)]) for design in rules]
+    correct = [correct_results(design, tuple(truths)) for design in rules]
     shape = len(rules), len(truths), len(trials)
-    totals = Totals.empty(shape, rules[0].trial, list(measures))
+    trial = rules[0].trial
+    totals = Totals.empty(shape, kept_sizes, len(trial.doses), list(measures))
     # The matrices are small, so threads would add processor time and no speed.
     with threadpool_limits(1, user_api="blas"):
-        for stage, state in enumerate(run_cohorts(rules, patients, shape)):
-            size = rules[0].trial.sample_sizes[stage]
+        for size, state in zip(
+            trial.sample_sizes, run_cohorts(rules, patients, shape), strict=True
+        ):
+            if bar is not None:
+                bar.update(len(trials))
+            if size not in kept_sizes:
+                continue
+            stage = kept_sizes.index(size)
             ended = [
                 Ended(truths, size, state.counts[index], state.dose[index], correct[index])
                 for index in range(len(rules))
@@ -154,6 +166,4 @@ def _run_chunk(
             totals.record_trials(stage, state.counts, state.dose, reasons)
             for name, measure in measures.items():
                 totals.record_measure(stage, name, np.stack([measure(each) for each in ended]))
-            if bar is not None:
-                bar.update(len(trials))
     return totals

@@ -57,6 +57,12 @@ class Admissibility(StoppingRule):
     p_toxicity: Probability
     kind: Literal["admissibility"] = tag("admissibility")
 
+    def __str__(self) -> str:
+        return (
+            f"Exclude a dose for efficacy below {self.min_efficacy:g} (p = {self.p_efficacy:g}) "
+            f"or toxicity above {self.max_toxicity:g} (p = {self.p_toxicity:g})"
+        )
+
     def judge(self, posterior: Posterior, utility: Utility) -> Verdict:
         weak = posterior.efficacy.below(self.min_efficacy)
         toxic = 1 - posterior.toxicity.below(self.max_toxicity)
@@ -102,6 +108,9 @@ class UtilityAdmissibility(ContourRule):
 
     kind: Literal["utility_admissibility"] = tag("utility_admissibility")
 
+    def __str__(self) -> str:
+        return f"Exclude a dose below u({self.efficacy:g}, {self.toxicity:g}) (p = {self.p:g})"
+
     def _exclude(self, fails: Flags) -> Flags:
         return fails
 
@@ -111,6 +120,10 @@ class UtilityStop(ContourRule):
     """Exclude none, unless every dose has Pr(u < u(``efficacy``, ``toxicity``)) > 1 - ``p``."""
 
     kind: Literal["utility_stop"] = tag("utility_stop")
+
+    def __str__(self) -> str:
+        point = f"u({self.efficacy:g}, {self.toxicity:g})"
+        return f"Stop if all doses are below {point} (p = {self.p:g})"
 
     def _exclude(self, fails: Flags) -> Flags:
         return fails & fails.all(axis=-1, keepdims=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from r2dt.choice import STOP_REASONS
 from r2dt.errors import InputError
-from r2dt.trial import Counts, Trial
+from r2dt.trial import Counts
 from r2dt.values import Floats, Integers
 
 MAX_CELLS = 40_000_000
@@ -18,6 +18,7 @@ class Totals:
     """Arrays shaped (design, scenario, sample size, ...)."""
 
     trials: int
+    sample_sizes: tuple[int, ...]
     selected: Floats  # by dose, then none
     counts: Floats  # patients, responses and toxicities, by dose
     reasons: Floats
@@ -26,9 +27,15 @@ class Totals:
     scales: dict[str, int]  # 100 for a flag, which is reported as a percentage
 
     @classmethod
-    def empty(cls, shape: tuple[int, int, int], trial: Trial, measures: list[str]) -> Self:
+    def empty(
+        cls,
+        shape: tuple[int, int, int],
+        sample_sizes: tuple[int, ...],
+        doses: int,
+        measures: list[str],
+    ) -> Self:
         designs, scenarios, trials = shape
-        cells, doses = (designs, scenarios, len(trial.sample_sizes)), len(trial.doses)
+        cells = designs, scenarios, len(sample_sizes)
         if np.prod(cells) * (4 * doses + 6 + len(measures) * (designs + 1)) > MAX_CELLS:
             raise InputError(
                 f"the results of {designs} designs in {scenarios} scenarios would not fit in "
@@ -36,6 +43,7 @@ class Totals:
             )
         return cls(
             trials,
+            sample_sizes,
             selected=np.zeros((*cells, doses + 1)),
             counts=np.zeros((*cells, 3, doses)),
             reasons=np.zeros((*cells, len(STOP_REASONS))),

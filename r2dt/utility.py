@@ -124,6 +124,12 @@ class R2DTUtility(Utility):
     k_toxicity: Probability
     kind: Literal["r2dt"] = tag("r2dt")
 
+    def __str__(self) -> str:
+        return (
+            f"R2DT with weights {self.k_efficacy:.3g} and {self.k_toxicity:.3g}, and reference "
+            f"points {self.efficacy.reference:.3g} and {self.toxicity.reference:.3g}"
+        )
+
     def of_efficacy(self, probability: ArrayLike) -> Floats:
         """The marginal utility of efficacy."""
         return self.efficacy.marginal(probability, rising=True)
@@ -160,6 +166,9 @@ class EffToxU(Utility):
     both: Probability
     neither: Probability
     kind: Literal["efftoxu"] = tag("efftoxu")
+
+    def __str__(self) -> str:
+        return f"EffToxU with weights {self.both:.3g} and {self.neither:.3g}"
 
     def __call__(self, efficacy: ArrayLike, toxicity: ArrayLike) -> Floats:
         return join(np.asarray(efficacy), 1 - np.asarray(toxicity), self.both, self.neither)
@@ -205,6 +214,9 @@ class EffToxContour(Utility):
     def __post_init__(self) -> None:
         if not self._miss(0.05) > 0 > self._miss(100):
             raise ValueError("the contour bends too sharply; move the middle point inwards")
+
+    def __str__(self) -> str:
+        return "EffTox through " + ", ".join(f"({e:.2g}, {t:.2g})" for e, t in self.points)
 
     def _shortfalls(self, efficacy: ArrayLike, toxicity: ArrayLike) -> tuple[Floats, Floats]:
         (e0, _), _, (_, t1) = self.points

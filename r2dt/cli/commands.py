@@ -20,9 +20,7 @@ SIMULATE_COLUMNS = [
 
 
 def run_book(out: Path, trials: int, seed: int, only: list[str] | None) -> None:
-    from r2dt.publishing.book import build_book
-
-    print(build_book(out, trials, seed, only))
+    print(r2dt.build_book(out, trials, seed, only))
 
 
 def run_simulate(
@@ -39,7 +37,9 @@ def run_simulate(
     _check_out(out, study)
     loaded = r2dt.load_study(study)
     designs, scenarios = loaded.pick_designs(design), loaded.pick_scenarios(scenario)
-    results = r2dt.simulate(designs, scenarios, trials, seed, workers=workers)
+    results = r2dt.simulate(
+        designs, scenarios, trials, seed, workers=workers, by_sample_size=by_sample_size
+    )
     if form == "table":
         _emit(terminal.results_text(results, by_sample_size), out)
     else:
@@ -80,8 +80,9 @@ def run_paths(
     paths = r2dt.pathways(chosen, _so_far(outcomes, patients, chosen.trial), cohorts, truth)
     if figure:
         from r2dt.plots import pathway_grid
-        from r2dt.plots.style import save
+        from r2dt.plots.style import save, use_style
 
+        use_style()
         save(pathway_grid(paths, chosen.trial), figure)
     _emit(
         terminal.paths_text(paths, chosen.trial) if form == "table" else _records(paths, form), out
@@ -101,15 +102,11 @@ def run_elicit(answers: Path, form: str, out: Path | None) -> None:
 
 
 def run_report(study: str, out: Path, trials: int, seed: int) -> None:
-    from r2dt.publishing.report import write_report
-
-    print(write_report(study, out, trials, seed))
+    print(r2dt.write_report(study, out, trials, seed))
 
 
 def run_notebooks(folder: Path, no_solutions: bool) -> None:
-    from r2dt.publishing.handout import hand_out
-
-    written, kept = hand_out(folder, solutions=not no_solutions)
+    written, kept = r2dt.hand_out(folder, solutions=not no_solutions)
     for path in kept:
         print(f"warning: {path} exists, and was left as it is", file=sys.stderr)
     print(f"Wrote {len(written)} files to {folder}")

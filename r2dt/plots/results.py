@@ -65,7 +65,7 @@ def selection_bars(
             for start, share, colour, right in zip(
                 starts, shares, colours, rows["correct"], strict=True
             ):
-                label = "★" * (right and share > 3) + (
+                label = ("★" if right and share > 3 else "") + (
                     f"{share:.0f}" if share > 8 + 4 * right else ""
                 )
                 ink = style.text_colour(colour)

@@ -15,7 +15,8 @@ import yaml
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell, new_notebook
 
-DOWNLOADS = {"figure": {"PNG": "png", "PDF": "pdf"}, "table": {"CSV": "csv", "LaTeX": "tex"}}
+from r2dt.publishing.page import file_links
+
 EXERCISE = re.compile(r"\*\*Exercise: (.*?)\.?\*\*\s*(.*)", re.DOTALL)
 
 
@@ -98,7 +99,7 @@ def _link_files(html: str, kind: str, name: str) -> str:
         rf'<a href="{stem}.png"><img src="{stem}.png"\1></a>',
         html,
     )
-    links = " ".join(f'<a href="{stem}.{end}">{form}</a>' for form, end in DOWNLOADS[kind].items())
+    links = file_links(kind, name)
     return html.replace("</figcaption>", f' <span class="r2dt-files">{links}</span></figcaption>')
 
 

@@ -1,7 +1,10 @@
 """Execute a notebook with papermill, and stop on anything that goes wrong."""
 
 import logging
+import os
 import re
+import tempfile
+import uuid
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +24,16 @@ class _OwnInterpreter(AsyncKernelManager):
     @default("kernel_spec_manager")
     def _only_the_native_kernel(self) -> KernelSpecManager:
         return KernelSpecManager(kernel_dirs=[])
+
+    @default("transport")
+    def _off_the_network(self) -> str:
+        return "tcp" if os.name == "nt" else "ipc"
+
+    @default("ip")
+    def _own_address(self) -> str:
+        if self.transport == "tcp":
+            return "127.0.0.1"
+        return str(Path(tempfile.gettempdir(), f"r2dt-{uuid.uuid4().hex[:12]}"))
 
 
 def parameter_names(notebook: Path) -> list[str]:
@@ -44,6 +57,7 @@ def execute(notebook: Path, parameters: dict[str, Any], folder: Path) -> Noteboo
             cwd=str(folder),
             progress_bar=False,
             start_timeout=180,
+            extra_arguments=["--log-level=CRITICAL"],  # a cell's errors are raised, not logged
         )
     except papermill.PapermillExecutionError as error:
         # Papermill adds a cell after the parameters, which the source does not have.

@@ -32,7 +32,12 @@ def _student_copy(path: Path, solutions: bool) -> bytes:
     cells: list[dict] = []
     for is_solution, run in groupby(notebook["cells"], _is_solution):
         if is_solution and not solutions:
-            blank: dict = {"cell_type": "code", "execution_count": None, "metadata": {}, "outputs": []}
+            blank: dict = {
+                "cell_type": "code",
+                "execution_count": None,
+                "metadata": {},
+                "outputs": [],
+            }
             cells.append(blank | {"id": next(run)["id"], "source": ["# Your answer"]})
         else:
             cells += run

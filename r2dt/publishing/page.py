@@ -5,10 +5,11 @@ Everything is an ordinary notebook output, so it reads the same in Jupyter and i
 
 import base64
 import re
+from collections.abc import Mapping
 from html import escape
 from importlib.resources import files
+from inspect import cleandoc
 from pathlib import Path
-from textwrap import dedent
 from typing import Any
 
 import pandas as pd
@@ -20,6 +21,8 @@ from matplotlib_inline.backend_inline import set_matplotlib_formats
 from r2dt.files.output import to_csv, write_whole
 from r2dt.plots import style
 from r2dt.publishing.table import Table
+
+SAVED_FORMS = {"figure": {"PNG": "png", "PDF": "pdf"}, "table": {"CSV": "csv", "LaTeX": "tex"}}
 
 
 def static_text(name: str) -> str:
@@ -42,6 +45,8 @@ def say(markdown: str) -> None:
 
 def quote(*lines: object, verbatim: bool = False) -> None:
     """Show text that may hold a user's words, with no markup read from it."""
+    if not lines:
+        return
     tag = "pre" if verbatim else "p"
     body = "".join(f"<{tag}>{escape(str(line))}</{tag}>" for line in lines)
     display(HTML(f'<div class="r2dt-quote tex2jax_ignore mathjax_ignore">{body}</div>'))
@@ -63,7 +68,7 @@ def conclude(claim: str, holds: Any, evidence: str = "", *, headline: bool = Fal
 
 def figure(picture: Figure, name: str, caption: str, alt: str) -> None:
     """Show a figure. If the working folder has a ``figures`` folder, save it there too."""
-    png = style.render(picture)
+    png, alt = style.render(picture), " ".join(alt.split())
     if Path("figures").is_dir():
         write_whole(Path("figures", f"{name}.png"), png)
         style.save(picture, Path("figures", f"{name}.pdf"))
@@ -83,8 +88,33 @@ def table(content: Table | pd.DataFrame, name: str, caption: str, **layout: Any)
     _show("table", name, f"{_caption(name, caption)}{scroller}")
 
 
+def embed(path: Path, title: str) -> None:
+    """Show a self-contained HTML file in a frame."""
+    content = escape(path.read_text(encoding="utf-8"))
+    frame = f'<iframe class="r2dt-report" title="{escape(title)}" srcdoc="{content}"></iframe>'
+    display(HTML(f"<div>{frame}</div>"))
+
+
+def index(items: Mapping[str, tuple[str, str]]) -> None:
+    """List the paper's items, given as name: (subject, chapter), with links to their files."""
+    lines = ["| In the paper | Subject | Chapter | Files |", "| --- | --- | --- | --- |"]
+    for name, (subject, chapter) in sorted(items.items()):
+        kind = name.split("-")[0]
+        saved = file_links(kind, name) if Path(f"{kind}s").is_dir() else f"`{kind}s/{name}`"
+        link = f"[{chapter.replace('-', ' ').capitalize()}](../notebooks/{chapter}.ipynb)"
+        lines.append(f"| {_number(name)[:-1]} | {subject} | {link} | {saved} |")
+    say("\n".join(lines))
+
+
+def file_links(kind: str, name: str) -> str:
+    """Links to the saved forms of a figure or a table."""
+    forms = SAVED_FORMS[kind].items()
+    return " ".join(f'<a href="{kind}s/{name}.{ending}">{form}</a>' for form, ending in forms)
+
+
 def _show(kind: str, name: str, body: str) -> None:
-    html = f'<figure class="r2dt-{kind}" id="{escape(name)}">{body}</figure>'
+    anchor = name if _number(name) else f"{kind}-{name}"
+    html = f'<figure class="r2dt-{kind}" id="{escape(anchor)}">{body}</figure>'
     display(HTML(html), metadata=_note(item={"kind": kind, "name": name}))
 
 
@@ -101,7 +131,7 @@ def _caption(name: str, caption: str) -> str:
 
 
 def _typeset(markdown: str) -> str:
-    text = dedent(markdown).strip()
+    text = cleandoc(markdown)
     parts = re.split(r"(\$\$.*?\$\$|\$.*?\$)", text, flags=re.DOTALL)
     parts[::2] = [re.sub(r"(?<=[\s(])-(?=\d)", "\N{MINUS SIGN}", prose) for prose in parts[::2]]
     return "".join(parts)

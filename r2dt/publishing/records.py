@@ -26,7 +26,7 @@ def versions() -> dict[str, str]:
 def findings(pages: Mapping[str, NotebookNode]) -> str:
     """The headline conclusions that this build bore out."""
     lines = [
-        f"- **{found['claim']}** {found['evidence']} ([chapter]({name}.ipynb))"
+        f"- **{found['claim']}** {found['evidence']} See []({name}.ipynb)."
         for name, page in pages.items()
         for found in page.metadata.get("r2dt", {}).get("conclusions", [])
         if found["headline"] and found["holds"]

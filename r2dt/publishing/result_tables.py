@@ -1,11 +1,12 @@
 """Simulation results and decisions, typeset."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
 from r2dt import published
 from r2dt.decision import Decision
+from r2dt.design import Design
 from r2dt.plots.style import scenario_title
 from r2dt.publishing.table import Cell, Heading, Row, Table, minus
 from r2dt.results import Results
@@ -15,6 +16,17 @@ SELECTION_KEY = (
     "Each cell gives [true utility], the percentage of trials that select the dose, and (mean "
     "patients treated). Bold marks the correct result. Headings give the true (efficacy, toxicity)."
 )
+
+
+def design_table(designs: Mapping[str, Design]) -> Table:
+    """Each design's utility and stopping rule, in words."""
+    rows = []
+    for name, design in designs.items():
+        rules = [str(design.stopping)]
+        rules += ["skip no dose downwards"] * design.no_skip_down
+        rules += ["never go above a toxic dose"] * design.never_above_toxic
+        rows.append((name, str(design.utility), "; ".join(rules)))
+    return Table.of(pd.DataFrame(rows, columns=["Design", "Utility", "Stopping rule"]))
 
 
 def selection_table(
@@ -61,17 +73,17 @@ def _cell(row: dict) -> Cell:
     return Cell(text(""), row["correct"], text("_published") if has_published else "")
 
 
-def summary_table(results: Results, measures: dict[str, str], designs: Sequence[str] = ()) -> Table:
-    """The measures, each under its heading and with its standard error, grouped by scenario."""
+def summary_table(results: Results) -> Table:
+    """The main measures with their standard errors, grouped by scenario."""
+    measures = {"correct": "Correct (%)", "stopped_early": "Stopped early (%)"}
+    measures |= {name: name.title() for name in ("patients", "responses", "toxicities")}
     summary = results.summary()
-    summary = summary[summary["design"].isin(designs or list(results.designs))]
     rows: list[Row | Heading] = []
     for name, part in summary.groupby("scenario", sort=False):
         rows.append(Heading([scenario_title(name)]))
         for row in part.to_dict("records"):
-            rows.append(
-                [row["design"], *(f"{row[m]:.1f} ± {row[m + '_se']:.1f}" for m in measures)]
-            )
+            cells = [f"{row[measure]:.1f} ± {row[measure + '_se']:.1f}" for measure in measures]
+            rows.append([row["design"], *cells])
     return Table(["Design", *measures.values()], rows, "l" + "r" * len(measures), summary)
 
 

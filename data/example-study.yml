@@ -1,0 +1,28 @@
+# An illustrative five-dose trial, designed in the book's chapter "Design your own trial".
+doses: [5, 7.5, 10, 15, 20]
+dose_unit: mg
+start_dose: 5
+cohort_size: 3
+max_patients: 36
+
+prior:
+  efficacy: {means: [0.2, 0.29, 0.38, 0.5, 0.58], ess: 1}
+  toxicity: {means: [0.08, 0.12, 0.17, 0.28, 0.38], ess: 1}
+
+designs:
+  Elicited:
+    utility:  # from: r2dt elicit own-trial-answers.yml
+      kind: r2dt
+      efficacy: {reference: 0.3, loss_aversion: 1.693, gain_power: 0.777, loss_power: 0.756}
+      toxicity: {reference: 0.25, loss_aversion: 2.477, gain_power: 0.756, loss_power: 0.743}
+      k_efficacy: 0.367
+      k_toxicity: 0.251
+    stopping:
+      {kind: admissibility, min_efficacy: 0.3, max_toxicity: 0.3, p_efficacy: 0.1, p_toxicity: 0.1}
+    never_above_toxic: true
+
+scenarios:
+  Safe and rising: {efficacy: [0.1, 0.2, 0.35, 0.5, 0.65], toxicity: [0.02, 0.04, 0.06, 0.09, 0.12]}
+  Plateau: {efficacy: [0.15, 0.35, 0.55, 0.56, 0.56], toxicity: [0.04, 0.08, 0.15, 0.32, 0.5]}
+  Too toxic: {efficacy: [0.2, 0.35, 0.5, 0.6, 0.65], toxicity: [0.45, 0.55, 0.65, 0.7, 0.8]}
+  Inactive: {efficacy: [0.05, 0.07, 0.1, 0.12, 0.15], toxicity: [0.04, 0.08, 0.15, 0.25, 0.35]}
