@@ -18,7 +18,6 @@ lint: .venv/ready
 	$(BIN)/mypy
 
 benchmark: .venv/ready
-	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable ".[benchmark]"
 	$(BIN)/python -m benchmarks $(ARGS)
 
 .venv/ready: requirements.txt pyproject.toml

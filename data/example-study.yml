@@ -18,11 +18,23 @@ designs:
       k_efficacy: 0.367
       k_toxicity: 0.251
     stopping:
-      {kind: admissibility, min_efficacy: 0.3, max_toxicity: 0.3, p_efficacy: 0.1, p_toxicity: 0.1}
+      kind: admissibility
+      min_efficacy: 0.3
+      max_toxicity: 0.3
+      p_efficacy: 0.1
+      p_toxicity: 0.1
     never_above_toxic: true
 
 scenarios:
-  Safe and rising: {efficacy: [0.1, 0.2, 0.35, 0.5, 0.65], toxicity: [0.02, 0.04, 0.06, 0.09, 0.12]}
-  Plateau: {efficacy: [0.15, 0.35, 0.55, 0.56, 0.56], toxicity: [0.04, 0.08, 0.15, 0.32, 0.5]}
-  Too toxic: {efficacy: [0.2, 0.35, 0.5, 0.6, 0.65], toxicity: [0.45, 0.55, 0.65, 0.7, 0.8]}
-  Inactive: {efficacy: [0.05, 0.07, 0.1, 0.12, 0.15], toxicity: [0.04, 0.08, 0.15, 0.25, 0.35]}
+  Safe and rising:
+    efficacy: [0.1, 0.2, 0.35, 0.5, 0.65]
+    toxicity: [0.02, 0.04, 0.06, 0.09, 0.12]
+  Plateau:
+    efficacy: [0.15, 0.35, 0.55, 0.56, 0.56]
+    toxicity: [0.04, 0.08, 0.15, 0.32, 0.5]
+  Too toxic:
+    efficacy: [0.2, 0.35, 0.5, 0.6, 0.65]
+    toxicity: [0.45, 0.55, 0.65, 0.7, 0.8]
+  Inactive:
+    efficacy: [0.05, 0.07, 0.1, 0.12, 0.15]
+    toxicity: [0.04, 0.08, 0.15, 0.25, 0.35]

@@ -18,4 +18,3 @@ trade_offs:
   - [[30%, 25%], [50%, 41%]]
   - [[15%, 5%], [45%, 65%]]
   - [[40%, 10%], [60%, 30%]]
-stopping: {kind: utility_stop, efficacy: 30%, toxicity: 25%, p: 0.1}

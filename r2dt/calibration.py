@@ -22,6 +22,7 @@ from r2dt.model import LogisticPrior, Normal, centred_log_doses
 from r2dt.values import Floats, InnerProbability, Positive, Value
 
 QUADRATIC = Normal(0, 0.2)
+MAX_STEPS = 2000
 MEAN_TOLERANCE = 0.05
 ESS_TOLERANCE = 0.1  # as a share of the target
 
@@ -90,7 +91,7 @@ class PriorMeaning(Value):
             xtol=1e-12,
             ftol=1e-12,
             gtol=1e-12,
-            max_nfev=2000,
+            max_nfev=MAX_STEPS,
         )
         if not fit.success:
             raise InputError(

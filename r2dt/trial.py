@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import AfterValidator
+from pydantic import AfterValidator, BeforeValidator
 from pydantic.dataclasses import dataclass
 
 from r2dt.errors import InputError
@@ -77,7 +77,7 @@ class Trial(Value):
     cohort_size: Count
     max_patients: Annotated[Count, AfterValidator(_within_limit)]
     start_dose: Positive | None = None
-    dose_unit: str = ""
+    dose_unit: Annotated[str, BeforeValidator(lambda unit: unit or "")] = ""
 
     def __post_init__(self) -> None:
         if self.start_dose is not None and self.start_dose not in self.doses:

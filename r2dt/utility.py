@@ -59,6 +59,12 @@ class Attitude(Value):
     gain_power: Power = 1.0
     loss_power: Power = 1.0
 
+    def __str__(self) -> str:
+        return (
+            f"reference {self.reference:.3g}, loss aversion {self.loss_aversion:.3g}, "
+            f"powers {self.gain_power:.3g} and {self.loss_power:.3g}"
+        )
+
     def value(self, gain: ArrayLike) -> Floats:
         """The value v(z) of a gain (positive) or a loss (negative), before rescaling."""
         size = np.abs(gain)
@@ -126,8 +132,8 @@ class R2DTUtility(Utility):
 
     def __str__(self) -> str:
         return (
-            f"R2DT with weights {self.k_efficacy:.3g} and {self.k_toxicity:.3g}, and reference "
-            f"points {self.efficacy.reference:.3g} and {self.toxicity.reference:.3g}"
+            f"R2DT with weights {self.k_efficacy:.3g} and {self.k_toxicity:.3g}. "
+            f"Efficacy: {self.efficacy}. Toxicity: {self.toxicity}."
         )
 
     def of_efficacy(self, probability: ArrayLike) -> Floats:

@@ -63,10 +63,10 @@ class Lottery(Value):
         """The question in clinical words."""
         rate = "response rate" if outcome == "efficacy" else "toxicity rate"
         first, second = map(_percent, self.between)
-        return (
-            f"A treatment's {rate} is either {first} (chance {_percent(self.chance)}) or {second}. "
-            f"What known {rate} would be just as good?"
-        )
+        gamble = f"{first} or {second}, with equal chances"
+        if self.chance != 0.5:
+            gamble = f"{first} with probability {self.chance:g}, and otherwise {second}"
+        return f"A treatment's {rate} is {gamble}. What known {rate} would be just as good?"
 
     def predicted(self, attitude: Attitude, outcome: str) -> float:
         """The answer of someone with this attitude."""

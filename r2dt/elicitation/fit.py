@@ -1,6 +1,7 @@
 """Fit a whole interview, and feed the fit back."""
 
 import warnings
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -18,10 +19,10 @@ from r2dt.elicitation.answers import (
     trade_off_question,
 )
 from r2dt.elicitation.attitude import fit_attitude
-from r2dt.elicitation.weights import fit_weights
+from r2dt.elicitation.weights import fit_weights, solve_weights
 from r2dt.errors import FitWarning, InputError
 from r2dt.stopping import ContourRule, StoppingRule
-from r2dt.utility import R2DTUtility
+from r2dt.utility import Attitude, R2DTUtility
 
 
 @dataclass(frozen=True)
@@ -44,13 +45,8 @@ class Elicited:
 
     def parameters(self) -> dict[str, float]:
         """The ten parameters by name."""
-        attitudes = {
-            f"{outcome}_{name}": value
-            for outcome in OUTCOMES
-            for name, value in asdict(getattr(self.utility, outcome)).items()
-        }
-        weights = {"k_efficacy": self.utility.k_efficacy, "k_toxicity": self.utility.k_toxicity}
-        return attitudes | weights
+        u = self.utility
+        return _by_name([u.efficacy, u.toxicity], [u.k_efficacy, u.k_toxicity])
 
     def residuals(self) -> pd.DataFrame:
         """Each answer beside the fit's, as probabilities. The residual is given less fitted."""
@@ -85,14 +81,14 @@ class Elicited:
     def sensitivity(self, step: float = 0.01) -> pd.DataFrame:
         """How far each parameter moves, at most, when one answer moves up or down by ``step``.
 
-        A row is missing (NaN) if such a move would make the answers impossible.
+        Weights are followed outside [0, 1]. A row is NaN if the moved answer is impossible.
         """
         given, base = self.answers.given(), pd.Series(self.parameters())
         moves = {}
         for (place, *_), nudge in zip(self.answers.questions(), np.eye(len(given)), strict=True):
             try:
-                refits = [_fit(self.answers.answered(given + way * nudge)) for way in (-step, step)]
-                table = pd.DataFrame([refit.parameters() for refit in refits])
+                nudged = [self.answers.answered(given + way * nudge) for way in (-step, step)]
+                table = pd.DataFrame(map(_unchecked_parameters, nudged))
                 moves[name_of(place)] = (table - base).abs().max()
             except ValueError:
                 moves[name_of(place)] = base * np.nan
@@ -111,9 +107,22 @@ def _entry(value: Any) -> dict[str, Any]:
     return {"kind": value.kind, **asdict(value, dict_factory=rounded)}
 
 
-def _fit(answers: Answers) -> Elicited:
-    efficacy, toxicity = (fit_attitude(getattr(answers, each), each) for each in OUTCOMES)
-    return Elicited(fit_weights(efficacy, toxicity, answers.trade_offs), answers)
+def _by_name(attitudes: Sequence[Attitude], weights: Iterable[float]) -> dict[str, float]:
+    named = {
+        f"{outcome}_{name}": value
+        for outcome, attitude in zip(OUTCOMES, attitudes, strict=True)
+        for name, value in asdict(attitude).items()
+    }
+    return named | {f"k_{outcome}": k for outcome, k in zip(OUTCOMES, weights, strict=True)}
+
+
+def _attitudes(answers: Answers) -> tuple[Attitude, Attitude]:
+    return fit_attitude(answers.efficacy, "efficacy"), fit_attitude(answers.toxicity, "toxicity")
+
+
+def _unchecked_parameters(answers: Answers) -> dict[str, float]:
+    attitudes = _attitudes(answers)
+    return _by_name(attitudes, solve_weights(*attitudes, answers.trade_offs))
 
 
 def elicit(answers: Answers) -> Elicited:
@@ -131,7 +140,7 @@ def elicit(answers: Answers) -> Elicited:
     """
     if not isinstance(answers, Answers):
         raise InputError("elicit needs Answers; read a file with load_answers first")
-    fit = _fit(answers)
+    fit = Elicited(fit_weights(*_attitudes(answers), answers.trade_offs), answers)
     fitted = answers.predicted(fit.utility)
     for (place, question, given), value in zip(answers.questions(), fitted, strict=True):
         if abs(given - value) > TOLERANCE:

@@ -29,6 +29,18 @@ def fit_weights(
     efficacy: Attitude, toxicity: Attitude, trade_offs: Sequence[TradeOff]
 ) -> R2DTUtility:
     """The utility with these attitudes whose weights best meet the trade-offs."""
+    weights = solve_weights(efficacy, toxicity, trade_offs)
+    if np.abs(weights - weights.clip(0, 1)).max() > ROUNDING:
+        raise AnswerError(
+            ("trade_offs",),
+            f"together these give the weights k_efficacy = {weights[0]:.3g} and k_toxicity = "
+            f"{weights[1]:.3g}, but each must lie between 0 and 1. {_again(*trade_offs)}",
+        )
+    return R2DTUtility(efficacy, toxicity, *weights.clip(0, 1))
+
+
+def solve_weights(efficacy: Attitude, toxicity: Attitude, trade_offs: Sequence[TradeOff]) -> Floats:
+    """The two weights, which lie outside [0, 1] if the answers force them to."""
     if len(trade_offs) < 2:
         raise AnswerError(("trade_offs",), f"two weights need two trade-offs. {_also(trade_offs)}")
     for index, ((e1, t1), (e2, t2)) in enumerate(trade_offs):
@@ -52,27 +64,21 @@ def fit_weights(
             + _also(trade_offs),
         )
 
-    def with_weights(k: Floats) -> R2DTUtility:
-        return R2DTUtility(efficacy, toxicity, *k.clip(0, 1))
-
-    def misses(k: Floats) -> list[float]:
-        return [predicted_trade_off(pair, with_weights(k)) - pair[1][1] for pair in trade_offs]
-
     weights = weights.ravel()
-    if len(trade_offs) > 2:
-        # Spare answers are fitted in the units of the question, which the equations distort.
-        starts = weights.clip(0.001, 0.999), np.array([0.3, 0.3])
-        fits = [least_squares(misses, k, bounds=(0, 1), xtol=1e-12, gtol=1e-14) for k in starts]
-        best = min(fits, key=lambda fit: fit.cost)
-        if np.abs(best.x - 0.5).max() < 0.5 - ROUNDING or np.abs(best.fun).max() <= TOLERANCE:
-            weights = best.x
-    if np.abs(weights - weights.clip(0, 1)).max() > ROUNDING:
-        raise AnswerError(
-            ("trade_offs",),
-            f"together these give the weights k_efficacy = {weights[0]:.3g} and k_toxicity = "
-            f"{weights[1]:.3g}, but each must lie between 0 and 1. {_again(*trade_offs)}",
-        )
-    return with_weights(best.x if len(trade_offs) > 2 else weights)
+    if len(trade_offs) == 2:
+        return weights
+
+    # Spare answers are fitted in the units of the question, which the equations distort.
+    def misses(k: Floats) -> list[float]:
+        utility = R2DTUtility(efficacy, toxicity, *k)
+        return [predicted_trade_off(pair, utility) - pair[1][1] for pair in trade_offs]
+
+    starts = weights.clip(0.001, 0.999), np.array([0.3, 0.3])
+    fits = [least_squares(misses, k, bounds=(0, 1), xtol=1e-12, gtol=1e-14) for k in starts]
+    best = min(fits, key=lambda fit: fit.cost)
+    on_the_edge = np.abs(best.x - 0.5).max() > 0.5 - ROUNDING
+    forced_out = np.abs(weights - 0.5).max() > 0.5 + ROUNDING and np.abs(best.fun).max() > TOLERANCE
+    return weights if on_the_edge and forced_out else best.x
 
 
 def _again(*trade_offs: TradeOff) -> str:

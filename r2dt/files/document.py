@@ -7,6 +7,7 @@ Every scalar is kept as text until the schema reads it. YAML's own guesses would
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -28,7 +29,6 @@ class Document:
 
     def __init__(self, path: str | Path) -> None:
         self.path = path
-        self._size = 0
         self._lines: dict[tuple[str | int, ...], int] = {}
         text = decode(read_bytes(path), path)
         # Tabs after a value or a colon are harmless; tabs that indent stay an error.
@@ -48,6 +48,8 @@ class Document:
             ) from None
         if len(roots) != 1 or not isinstance(roots[0], yaml.MappingNode):
             raise InputError(f"{path}: should hold one YAML document of 'key: value' lines")
+        if self._expanded_size(roots[0], {}, 0) > MAX_FILE_BYTES:
+            raise InputError(f"{path}: expands, through its aliases, past {SIZE_LIMIT}")
         self.content = self._plain(roots[0], ())
 
     def error(self, place: Sequence[str | int], cause: str) -> InputError:
@@ -80,13 +82,19 @@ class Document:
         with self.at():
             return TypeAdapter(schema).validate_python(self.content)
 
+    def _expanded_size(self, node: yaml.Node, sizes: dict[int, int], depth: int) -> int:
+        """The length of the text with every alias written out, found without writing them."""
+        if depth > MAX_DEPTH:
+            raise InputError(f"{self.path}: is nested too deeply, or an alias contains itself")
+        if isinstance(node, yaml.ScalarNode):
+            return len(node.value) + 1
+        if id(node) not in sizes:
+            parts = chain(*node.value) if isinstance(node, yaml.MappingNode) else node.value
+            sizes[id(node)] = 2 + sum(self._expanded_size(part, sizes, depth + 1) for part in parts)
+        return sizes[id(node)]
+
     def _plain(self, node: yaml.Node, place: tuple[str | int, ...]) -> Any:
         self._lines.setdefault(place, node.start_mark.line + 1)
-        self._size += 8 + (len(node.value) if isinstance(node, yaml.ScalarNode) else 0)
-        if self._size > MAX_FILE_BYTES:
-            raise InputError(f"{self.path}: expands, through its aliases, past {SIZE_LIMIT}")
-        if len(place) > MAX_DEPTH:
-            raise InputError(f"{self.path}: is nested too deeply, or an alias contains itself")
         if isinstance(node, yaml.ScalarNode):
             return None if node.tag.endswith(":null") else node.value.strip()
         if isinstance(node, yaml.SequenceNode):
@@ -98,7 +106,6 @@ class Document:
             if not isinstance(key_node, yaml.ScalarNode):
                 raise InputError(f"{line}: a key must be text; put quotes around it")
             key = key_node.value.strip()
-            self._size += len(key)
             if key in own:
                 raise InputError(f"{line}: the key {key!r} appears twice; remove or rename one")
             self._lines[(*place, key)] = key_node.start_mark.line + 1
@@ -115,6 +122,8 @@ class Document:
 def describe(error: ErrorDetails) -> str:
     """Pydantic's complaint as a cause and a fix."""
     kind, context = error["type"], error.get("ctx", {})
+    if error["input"] is None:
+        return "is empty; give a value"
     if kind == "value_error":
         return str(context["error"])
     if kind == "missing":
@@ -125,8 +134,6 @@ def describe(error: ErrorDetails) -> str:
         return f"unknown kind {context['tag']!r}; {suggest(context['tag'], kinds)}"
     if kind == "union_tag_not_found":
         return "'kind' is missing; add it"
-    if error["input"] is None:
-        return "is empty; give a value"
     if kind in ("dataclass_type", "dict_type", "model_attributes_type"):
         return "should hold 'key: value' entries; check the indentation"
     if kind in ("tuple_type", "list_type"):

@@ -114,7 +114,7 @@ def differences(
     names = list(dict.fromkeys(name for table in series.values() for name in table[rows]))
     figure, (axes,) = panels(height=0.7 + height * len(names) * (1 + 0.25 * (len(series) - 1)))
     axes.axvline(0, color=GREY, linewidth=1)
-    looks = [(BLUE, "o"), (ORANGE, "s"), (style.GREEN, "^"), (style.PINK, "D")]
+    looks = [(BLUE, "o"), (ORANGE, "s"), (style.PINK, "^"), (style.GREEN, "D")]
     shifts = (np.arange(len(series)) - (len(series) - 1) / 2) * 0.7 / len(series)
     handles = []
     for index, (table, shift) in enumerate(zip(series.values(), shifts, strict=True)):
@@ -125,7 +125,7 @@ def differences(
     for band in range(0, len(names), 2):
         axes.axhspan(band - 0.5, band + 0.5, color="#f3f3f3", linewidth=0, zorder=0)
     titles = [style.scenario_title(name) if rows == "scenario" else name for name in names]
-    axes.set_yticks(range(len(names)), [literal(title, 44) for title in titles])
+    axes.set_yticks(range(len(names)), [literal(title, 52) for title in titles])
     axes.set(xlabel=label, ylim=(len(names) - 0.5, -0.5))
     if len(series) > 1:
         keys = [literal(name, 40) for name in series]

@@ -40,6 +40,10 @@ def use_style() -> None:
         "axes.spines.right": False,
         "lines.linewidth": 1.8,
         "legend.frameon": False,
+        "legend.columnspacing": 1.2,
+        "legend.handletextpad": 0.5,
+        "figure.constrained_layout.h_pad": 0.06,
+        "figure.constrained_layout.w_pad": 0.06,
         "pdf.fonttype": 42,
     }
     mpl.rcParams.update(settings)
@@ -91,7 +95,8 @@ def dose_legend(figure: Figure, trial: Trial, extra: Sequence[Artist] = ()) -> N
     labels = [*(literal(trial.label(dose)) for dose in trial.doses), "No dose"]
     patches = [Patch(color=c, label=x) for c, x in zip(dose_colours(trial), labels, strict=True)]
     handles = [*patches, *extra]
-    figure.legend(handles=handles, loc="outside upper center", ncols=min(len(handles), 5))
+    lines = 1 + sum(len(str(handle.get_label())) + 6 for handle in handles) // 90
+    figure.legend(handles=handles, loc="outside upper center", ncols=-(-len(handles) // lines))
 
 
 def dose_axis(axes: Axes, trial: Trial) -> np.ndarray:

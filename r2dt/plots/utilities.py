@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from r2dt.design import Design
 from r2dt.elicitation.fit import Elicited
-from r2dt.plots.style import BLUE, GREY, INK, OUTCOME_COLOURS, PALE, literal, panels
+from r2dt.plots.style import BLUE, GREY, INK, OUTCOME_COLOURS, PALE, WIDTH, literal, panels
 from r2dt.stopping import Admissibility, ContourRule, StoppingRule
 from r2dt.utility import R2DTUtility, Utility
 
@@ -26,7 +26,7 @@ def draw_marginal(axes: Axes, utility: R2DTUtility, outcome: str) -> None:
     left, right = ("Loss", "Gain") if rising else ("Gain", "Loss")
     axes.text(reference - 0.02, 1.03, left, ha="right", color=GREY)
     axes.text(reference + 0.02, 1.03, right, color=GREY)
-    axes.set(xlabel=f"Probability of {outcome}", ylabel="Utility", xlim=(0, 1), ylim=(0, 1.12))
+    axes.set(xlabel=f"Probability of {outcome}", ylabel="Utility", xlim=(0, 1), ylim=(0, 1.15))
 
 
 def draw_level(axes: Axes, utility: Utility, level: float, colour: str = INK) -> None:
@@ -40,10 +40,14 @@ def draw_contours(axes: Axes, utility: Utility, rule: StoppingRule | None = None
     grid = PROBABILITIES, PROBABILITIES, utility(PROBABILITIES, PROBABILITIES[:, None])
     lowest = grid[2].min()
     step = 0.1 if lowest > -0.2 else np.ceil(1 - lowest) / 10
-    levels = np.arange(np.floor(lowest / step + 1e-9), 1 / step + 0.5) * step
-    axes.contourf(*grid, levels, cmap="Blues", vmin=lowest, vmax=2.2 - lowest, extend="both")
-    lines = axes.contour(*grid, levels[1:-1], colors=BLUE, linewidths=0.7, linestyles="-")
-    axes.clabel(lines, fmt="%.1f", fontsize=8)
+    levels = np.arange(np.floor(lowest / step + 1e-9) + 1, 1 / step - 1e-9) * step
+    bands = [lowest - 1e-9, *levels, max(grid[2].max(), 1) + 1e-9]
+    axes.contourf(*grid, bands, cmap="Blues", vmin=lowest, vmax=2.2 - 1.2 * lowest)
+    lines = axes.contour(*grid, levels, colors=BLUE, linewidths=0.7, linestyles="-")
+    # Every contour crosses the diagonal from the worst corner to the best, so labels go there.
+    diagonal = utility(PROBABILITIES, 1 - PROBABILITIES)
+    places = [(e, 1 - e) for e in np.interp(levels, diagonal, PROBABILITIES) if 0.04 < e < 0.96]
+    axes.clabel(lines, fmt=lambda level: f"{level + 1e-9:.1f}", fontsize=8, manual=places or False)
     if isinstance(rule, Admissibility):
         axes.axvline(rule.min_efficacy, color=INK, linestyle="--", linewidth=1)
         axes.axhline(rule.max_toxicity, color=INK, linestyle="--", linewidth=1)
@@ -69,7 +73,9 @@ def utility_contours(designs: Mapping[str, Design]) -> Figure:
 
 def elicited_fit(fit: Elicited) -> Figure:
     """The fitted curves and contours, with every answer drawn on them."""
-    figure, axes = panels(3, height=2.6)
+    figure = Figure(figsize=(WIDTH, 4.4), layout="constrained")
+    mosaic = figure.subplot_mosaic("EJ;TJ", width_ratios=[1, 1.6])
+    axes = [mosaic[key] for key in "ETJ"]
     for panel, outcome in zip(axes, OUTCOME_COLOURS, strict=False):
         draw_marginal(panel, fit.utility, outcome)
         curve = getattr(fit.utility, f"of_{outcome}")

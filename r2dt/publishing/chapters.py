@@ -48,7 +48,7 @@ def as_page(executed: NotebookNode, name: str) -> NotebookNode:
     for cell in cells:
         cell.metadata = {"tags": cell.metadata.get("tags", [])}
         if cell.cell_type == "markdown":
-            cell.source = flatten_links(cell.source)
+            cell.source = _keep_tags_legal(flatten_links(cell.source))
             continue
         if has_tag(cell, "parameters"):
             cell.source = _with_values(cell.source, parameters)
@@ -76,6 +76,11 @@ def placeholder(source: NotebookNode) -> NotebookNode:
     notice = "This chapter was not executed. Run `r2dt book` without `--only` to include it."
     cells = [new_markdown_cell(f"{title}\n\n{notice}")]
     return new_notebook(cells=cells, metadata=source.metadata)
+
+
+def _keep_tags_legal(markdown: str) -> str:
+    """Sphinx puts an equation with a double backslash in ``split``, which forbids a tag."""
+    return re.sub(r"(?s)\$\$.*?\$\$", lambda maths: maths[0].replace(r"\\", r"\cr"), markdown)
 
 
 def _with_values(source: str, parameters: dict[str, Any]) -> str:

@@ -45,7 +45,7 @@ def _student_copy(path: Path, solutions: bool) -> bytes:
         text = re.sub(
             r"\[([^\]]*)\]\(\.\./book/[^)]*\)", r"\1 (in the book)", "".join(cell["source"])
         )
-        cell["source"] = text.splitlines(keepends=True)
+        cell["source"] = text.replace("](../notebooks/", "](").splitlines(keepends=True)
     return json.dumps(notebook | {"cells": cells}, indent=1, ensure_ascii=False).encode() + b"\n"
 
 

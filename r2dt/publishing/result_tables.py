@@ -26,7 +26,9 @@ def design_table(designs: Mapping[str, Design]) -> Table:
         rules += ["skip no dose downwards"] * design.no_skip_down
         rules += ["never go above a toxic dose"] * design.never_above_toxic
         rows.append((name, str(design.utility), "; ".join(rules)))
-    return Table.of(pd.DataFrame(rows, columns=["Design", "Utility", "Stopping rule"]))
+    return Table.of(
+        pd.DataFrame(rows, columns=["Design", "Utility", "Stopping rule"]), group="Utility"
+    )
 
 
 def selection_table(
@@ -82,7 +84,7 @@ def summary_table(results: Results) -> Table:
     for name, part in summary.groupby("scenario", sort=False):
         rows.append(Heading([scenario_title(name)]))
         for row in part.to_dict("records"):
-            cells = [f"{row[measure]:.1f} ± {row[measure + '_se']:.1f}" for measure in measures]
+            cells = [f"{row[measure]:.1f} ± {row[measure + '_se']:.2f}" for measure in measures]
             rows.append([row["design"], *cells])
     return Table(["Design", *measures.values()], rows, "l" + "r" * len(measures), summary)
 

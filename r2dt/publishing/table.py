@@ -92,7 +92,9 @@ class Table:
 
         def line(cells: Row) -> str:
             if len(cells) == 1:
-                return rf"\multicolumn{{{len(self.align)}}}{{l}}{{\bfseries {_latex(cells[0])}}}"
+                span = rf"\multicolumn{{{len(self.align)}}}"
+                kind = r"p{0.85\linewidth}" if "p" in self.align else "l"
+                return rf"{span}{{{kind}}}{{\bfseries {_latex(cells[0])}}}"
             return " & ".join(map(_latex, cells))
 
         share = (0.9 - 0.12 * len(self.align.replace("p", ""))) / max(self.align.count("p"), 1)

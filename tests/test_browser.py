@@ -1,0 +1,171 @@
+from urllib.parse import unquote, urlsplit
+from urllib.request import url2pathname
+
+import numpy as np
+import pytest
+
+import r2dt
+from r2dt.elicitation.attitude import fit_attitude
+from tests.conftest import FEW_TRIALS, ROOT
+
+pytestmark = pytest.mark.slow
+PAGES = sorted(
+    path.stem
+    for path in [*ROOT.glob("book/*.md"), *ROOT.glob("notebooks/*.ipynb")]
+    if path.stem not in ("_benchmark", "design-report")
+)
+RAW_MATHS = r"""() => {
+  const article = document.querySelector("article").cloneNode(true);
+  article.querySelectorAll("mjx-container, pre, code, script, style").forEach((e) => e.remove());
+  return article.textContent.match(/.{0,30}(\$|\\[a-zA-Z(\[]|```).{0,30}/g) ?? [];
+}"""
+SPILLS = """() => {
+  const edge = document.querySelector("article").getBoundingClientRect().right + 1;
+  const scrolls = (e) => e.tagName !== "ARTICLE" &&
+    (["auto", "scroll"].includes(getComputedStyle(e).overflowX) || scrolls(e.parentElement));
+  return [...document.querySelectorAll("article :is(p, table, img, svg, pre, input, mjx-math, dt)")]
+    .filter((e) => e.getBoundingClientRect().right > edge && !scrolls(e.parentElement))
+    .map((e) => e.outerHTML.slice(0, 120));
+}"""
+
+
+@pytest.fixture
+def visit(browser, site):
+    """Open a page. Any outside request, failed request or script error fails the test."""
+    context, faults = browser.new_context(viewport={"width": 1300, "height": 900}), []
+
+    def refuse(route):
+        faults.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    context.route(lambda url: url.startswith("http"), refuse)
+
+    def open_page(name):
+        page = context.new_page()
+        page.on("pageerror", lambda error: faults.append(error.message))
+        page.on("requestfailed", lambda request: faults.append(f"failed: {request.url}"))
+        page.goto((site / f"{name}.html").as_uri())
+        page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
+        return page
+
+    yield open_page
+    context.close()
+    assert faults == []
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_every_page(visit, name):
+    page = visit(name)
+    assert page.locator("mjx-merror, mjx-mtext[style*='red']").all_text_contents() == []
+    assert page.locator(".math:not(:has(mjx-container))").count() == 0
+    assert page.evaluate(RAW_MATHS) == []
+    assert page.evaluate("[...document.images].every((i) => i.naturalWidth > 0 && i.alt)")
+
+    for link in set(page.evaluate("[...document.querySelectorAll('a[href]')].map((a) => a.href)")):
+        url = urlsplit(link)
+        if url.scheme == "file":
+            target = ROOT / url2pathname(url.path)
+            assert target.is_file(), link
+            assert not url.fragment or f'id="{unquote(url.fragment)}"' in target.read_text(), link
+
+    page.locator(".toggle-hidden").evaluate_all(
+        "(folded) => folded.forEach((each) => each.classList.remove('toggle-hidden'))"
+    )
+    for width in 1300, 375:
+        page.set_viewport_size({"width": width, "height": 900})
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert page.evaluate(SPILLS) == []
+
+
+def test_search_works_offline(visit):
+    page = visit("search")
+    page.goto(page.url + "?q=lottery")
+    page.locator("#search-results a[href*='elicitation']").first.wait_for()
+    assert page.locator("#search-results li").count() > 1
+
+
+def press(control, key, times=1):
+    control.focus()
+    for _ in range(times):
+        control.press(key)
+
+
+def column(explorer, number):
+    return [float(text) for text in explorer.locator(f"td:nth-child({number})").all_inner_texts()]
+
+
+def test_the_utility_explorer(visit, paper):
+    explorer = visit("utility-theory").locator("[data-explorer=utility]")
+    labels = ["Reference point", "Loss aversion", "Gain power", "Loss power"]
+    groups = [explorer.get_by_role("group", name=name) for name in ("Efficacy", "Toxicity")]
+    sliders = [group.get_by_label(label) for group in groups for label in labels]
+    sliders += [explorer.get_by_label(f"{name} weight") for name in ("Efficacy", "Toxicity")]
+
+    def check(scenario):
+        values = [float(slider.input_value()) for slider in sliders]
+        attitudes = r2dt.Attitude(*values[:4]), r2dt.Attitude(*values[4:8])
+        truth = paper.scenario(scenario)
+        expected = r2dt.R2DTUtility(*attitudes, *values[8:])(truth.efficacy, truth.toxicity)
+        assert column(explorer, 4) == pytest.approx(expected, abs=5.1e-4)
+        best = paper.trial.doses[expected.round(9).argmax()]
+        assert f"{best} mg/kg" in explorer.get_by_role("status").inner_text()
+        return best
+
+    assert check(5) == 20
+    press(sliders[5], "ArrowLeft", 10)  # what the chapter invites the reader to try
+    assert check(5) != 20
+    for index, slider in enumerate(sliders):
+        before = explorer.locator("svg").last.inner_html()
+        press(slider, "ArrowRight" if index % 3 else "ArrowLeft", 4)
+        assert explorer.locator("svg").last.inner_html() != before
+        check(5)
+    press(explorer.get_by_label("Scenario"), "ArrowDown", 3)
+    check(8)
+    for power in 2, 3, 6, 7:
+        press(sliders[power], "Home")
+    check(8)
+
+    # The highlighted contour is a contour of the package's utility.
+    explorer = visit("utility-theory").locator("[data-explorer=utility]")
+    points = explorer.locator("polyline[stroke='#3b9ad9']").get_attribute("points").split()
+    x, y = np.array([point.split(",") for point in points], dtype=float).T
+    utility = paper.design().utility
+    assert utility((x - 44) / 184, (185 - y) / 175) == pytest.approx(utility(0.55, 0.35), abs=4e-3)
+
+
+@pytest.mark.parametrize(
+    ("outcome", "reference", "pairs", "worse", "better"),
+    [
+        ("efficacy", 0.5, [(0.5, 0.7), (0.3, 0.5), (0.4, 0.7)], "ArrowLeft", "ArrowRight"),
+        ("toxicity", 0.35, [(0.15, 0.35), (0.35, 0.55), (0.15, 0.45)], "ArrowRight", "ArrowLeft"),
+    ],
+)
+def test_the_lottery_explorer(visit, outcome, reference, pairs, worse, better):
+    explorer = visit("elicitation").locator("[data-explorer=lottery]")
+    explorer.get_by_label("Outcome").select_option(label=outcome.title())
+    assert column(explorer, 2) == [1, 1, 1]
+    sliders = explorer.get_by_role("slider", name="coin toss").all()
+    for slider, key, times in zip(sliders, [worse, better, worse], [5, 3, 13], strict=True):
+        press(slider, key, times)
+    answers = [float(slider.input_value()) / 100 for slider in sliders]
+    fit = fit_attitude(r2dt.OutcomeAnswers(reference, map(r2dt.Lottery, pairs, answers)), outcome)
+    expected = [fit.gain_power, fit.loss_power, fit.loss_aversion]
+    assert column(explorer, 2) == pytest.approx(expected, abs=5.1e-4)
+    assert explorer.get_by_role("status").inner_text() == (
+        "You are risk averse among gains, risk prone among losses, and loss averse."
+    )
+    press(sliders[2], better, 30)
+    assert explorer.get_by_role("status").inner_text().startswith("No curve fits")
+
+
+def test_the_results_explorer(visit, paper):
+    explorer = visit("method-comparison").locator("[data-explorer=results]")
+    press(explorer.get_by_label("Scenario", exact=True), "ArrowDown", 5)
+    explorer.get_by_label("Design").select_option(label="R2DT (4ii)")
+    press(explorer.get_by_role("slider", name="Sample size"), "ArrowLeft", 5)
+    results = r2dt.simulate(paper.design("R2DT (4ii)"), paper.scenario(8), FEW_TRIALS)
+    expected = results.selection(by_sample_size=True).query("sample_size == 30")
+    assert column(explorer, 2) == pytest.approx(expected["selected_pct"].tolist(), abs=0.051)
+    patients = explorer.locator("td:nth-child(3)").all_inner_texts()[:4]
+    assert list(map(float, patients)) == pytest.approx(expected["mean_patients"][:4], abs=0.051)
+    assert "(30 mg/kg)" in explorer.get_by_role("status").inner_text()

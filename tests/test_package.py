@@ -1,0 +1,138 @@
+"""The package's shape: its imports, its wheel, and what a release has promised."""
+
+import ast
+import inspect
+import json
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+import r2dt
+from r2dt.cli import build_parser
+from r2dt.publishing.execution import parameter_names
+from tests.conftest import ROOT, run
+
+RELEASED = ROOT / "tests" / "released"
+# A module may import only from its own line and those above it.
+LAYERS = [
+    "errors limits values",
+    "trial model scenario scenario_generator calibration numerics latent_patients",
+    "posterior",
+    "utility",
+    "stopping",
+    "choice decision",
+    "design",
+    "study measures cohorts totals elicitation",
+    "results simulation paths",
+    "files",
+    "published",
+    "plots",
+    "publishing",
+    "cli __init__ __main__",
+]
+LAYER_OF = {name: rank for rank, line in enumerate(LAYERS) for name in line.split()}
+BOOK_EXTRA = "matplotlib seaborn papermill nbformat nbconvert jupyter_book IPython pylatexenc"
+
+
+def test_imports_run_one_way_and_the_mathematics_is_light():
+    for path in (ROOT / "r2dt").rglob("*.py"):
+        layer = LAYER_OF[path.relative_to(ROOT / "r2dt").parts[0].removesuffix(".py")]
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            names = [each.name for each in node.names] if isinstance(node, ast.Import) else []
+            for name in [node.module] if isinstance(node, ast.ImportFrom) else names:
+                top, *rest = name.split(".")
+                assert top != "r2dt" or not rest or LAYER_OF[rest[0]] <= layer, (path, name)
+                assert top not in ("pandas", "matplotlib") or layer > LAYER_OF["design"], path
+
+
+@pytest.mark.slow
+def test_the_wheel_builds_a_chapter_outside_the_checkout(tmp_path):
+    run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", str(tmp_path)], ROOT)
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "installed")
+    installed = {"PYTHONPATH": str(tmp_path / "installed")}
+    where = "from r2dt.files.bundled import ROOT; print(ROOT)"
+    assert run([sys.executable, "-c", where], tmp_path, **installed).endswith("compendium\n")
+    run([sys.executable, "-m", "r2dt", "book", "--only", "elicitation"], tmp_path, **installed)
+    assert "Two trade-offs" in (tmp_path / "_build/html/elicitation.html").read_text()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("arguments", "status"),
+    [
+        ("simulate --trials 1", 0),
+        ("next --outcomes 1NNE", 0),
+        ("paths", 0),
+        ("elicit answers.yml", 0),
+        ("notebooks class", 0),
+        ("book", 2),
+        ("report paper --out report", 2),
+        ("paths --figure paths.png", 2),
+    ],
+)
+def test_the_core_works_without_the_book_extra(tmp_path, arguments, status):
+    (tmp_path / "answers.yml").write_bytes((RELEASED / "answers-1.yml").read_bytes())
+    hide = f"import sys; sys.modules.update(dict.fromkeys({BOOK_EXTRA.split()}))"
+    command = [sys.executable, "-c", f"{hide}; from r2dt.cli import main; sys.exit(main())"]
+    done = subprocess.run(command + arguments.split(), cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == status, done.stderr
+    assert ('pip install ".[book]"' in done.stderr) == bool(status)
+
+
+def interface():
+    """The public names with their arguments, the commands' flags and the notebooks' parameters."""
+    from r2dt import measures, plots
+
+    things = {name: getattr(r2dt, name) for name in [*r2dt.__all__, "write_report", "build_book"]}
+    things |= {f"plots.{name}": getattr(plots, name) for name in plots.__all__}
+    for name in "correct_under", "patients_above", "patients_below":
+        things[f"measures.{name}"] = getattr(measures, name)
+    for name, kind in list(things.items()):
+        methods = vars(kind).items() if inspect.isclass(kind) else []
+        things |= {f"{name}.{m}": f for m, f in methods if inspect.isfunction(f) and m[0] != "_"}
+    found = {
+        name: []
+        if name.endswith(("Error", "Warning"))
+        else list(inspect.signature(thing).parameters)
+        for name, thing in things.items()
+    }
+    for name, parser in build_parser()._subparsers._group_actions[0].choices.items():
+        found[f"r2dt {name}"] = sorted(parser._option_string_actions)
+    return found | {path.name: parameter_names(path) for path in ROOT.glob("notebooks/*.ipynb")}
+
+
+def test_the_released_interface_remains():
+    now = interface()
+    for name, arguments in json.loads((RELEASED / "interface-1.json").read_text()).items():
+        if name.startswith("r2dt ") or name.endswith(".ipynb"):
+            assert set(arguments) <= set(now[name]), name
+        else:
+            assert now[name][: len(arguments)] == arguments, name
+
+
+def test_released_files_open_whole():
+    study = r2dt.load_study(RELEASED / "study-1.yml")
+    assert study.trial == r2dt.Trial([7.5, 15, 30], 2, 21, start_dose=15, dose_unit="mg")
+    assert study.prior.efficacy.quadratic == r2dt.Normal(0, 0.2)
+    assert study.prior.toxicity.means(study.trial.doses) == pytest.approx(
+        [0.1, 0.2, 0.35], abs=0.02
+    )
+    attitudes = r2dt.Attitude(0.5, 2, 0.7, 0.6), r2dt.Attitude(0.35)
+    contour = r2dt.EffToxContour([(0.4, 0), (0.5, 0.4), (1, 0.7)], rescale=True)
+    assert [list(vars(design).values())[2:] for design in study.designs.values()] == [
+        [r2dt.R2DTUtility(*attitudes, 0.25, 0.15), r2dt.UtilityStop(0.7, 0.4, 0.1), False, False],
+        [r2dt.EffToxU(0.5, 0.3), r2dt.UtilityAdmissibility(0.5, 0.35, 0.05), False, False],
+        [contour, r2dt.Admissibility(0.45, 0.4, 0.03, 0.05), True, True],
+    ]
+    assert study.scenarios == {"1": r2dt.Scenario([0.2, 0.5, 0.6], [0.1, 0.2, 0.4], 2)}
+
+    answers = r2dt.load_answers(RELEASED / "answers-1.yml")
+    assert answers.given().tolist() == [
+        *(0.5743, 0.4257, 0.4966, 0.7, 0.2757, 0.4243, 0.3534, 0.4394, 0.6294)
+    ]
+    assert answers.efficacy.lotteries[3].chance == 0.25
+    assert answers.stopping == r2dt.UtilityStop(0.7, 0.4, 0.1)
+    counts = r2dt.load_patients(RELEASED / "patients-1.csv", study.trial)
+    assert [array.tolist() for array in counts.arrays] == [[1, 2, 0], [1, 1, 0], [0, 1, 0]]

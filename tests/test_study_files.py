@@ -1,0 +1,104 @@
+import pytest
+
+import r2dt
+from r2dt import InputError, load_study
+from tests.conftest import ROOT
+
+NAME = "paper-study.yml"
+TEXT = (ROOT / "data" / NAME).read_text()
+
+
+def contents(study):
+    return study.designs, study.scenarios
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize("newline", ["\r\n", "\r"])
+def test_encodings_and_line_endings(paper, tmp_path, encoding, newline):
+    (tmp_path / NAME).write_bytes(TEXT.replace("\n", newline).encode(encoding))
+    assert contents(load_study(tmp_path / NAME)) == contents(paper)
+
+
+def test_a_legacy_code_page_is_read_with_a_warning(tmp_path):
+    (tmp_path / NAME).write_bytes(TEXT.replace("mg/kg", "µg").encode("cp1252"))
+    with pytest.warns(UserWarning, match="Windows-1252"):
+        assert load_study(tmp_path / NAME).trial.dose_unit == "µg"
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        ("reference: 0.35", "reference: 35%"),
+        ("p_efficacy: 0.075", "p_efficacy: 7.5 %"),
+        ("k_efficacy: 0.25", "k_efficacy: 0,25"),
+        ("k_toxicity: 0.15", "k_toxicity:\t15e-2"),
+        ("mean: -3.17", "mean: −3.17"),
+        ("[20, 30", "[020, '30.0'"),
+        ("cohort_size: 3", "cohort_size: 3.0"),
+        ("    utility: *efftoxu", "    utility: {<<: *efftoxu, both: 0.25}"),
+    ],
+)
+def test_other_spellings(paper, edited, change):
+    assert contents(load_study(edited(NAME, change))) == contents(paper)
+
+
+def test_names_stay_as_typed(edited):
+    study = load_study(
+        edited(NAME, ("  1: {", "  1.10: {"), ("  2: {", "  no: {"), ("  3: {", "  007: {"))
+    )
+    assert list(study.scenarios)[:3] == ["1.10", "no", "007"]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (("cohort_size:", "cohortsize:"), r"line 8 .*did you mean 'cohort_size'"),
+        (("loss_aversion: 2", "lossaversion: 2"), r"R2DT \(1\).*did you mean 'loss_aversion'"),
+        (("kind: r2dt", "kind: r2d2"), "did you mean 'r2dt'"),
+        (("reference: 0.35", "reference: 35"), r"toxicity > reference\).*write 0.35 or 35%"),
+        (("reference: 0.35", "reference: 135%"), "out of range"),
+        (("reference: 0.35", "reference: 0,35"), "decimals with a point"),
+        (("reference: 0.35", "reference: .nan"), "not a number"),
+        (("reference: 0.35", "reference: "), "is empty"),
+        (("start_dose: 20", "start_dose: 1,000"), "decimal comma or a thousands separator"),
+        (("  2: {", "  1: {"), "line .*'1' appears twice"),
+        (("[20, 30, 40, 50]", "[20, 40, 30, 50]"), "30 follows 40"),
+        (("[20, 30, 40, 50]", "[0, 20, 30, 50]"), "greater than 0"),
+        (("[20, 30, 40, 50]", str(list(range(20, 33)))), "limit is 12 doses"),
+        (("[20, 30, 40, 50]", "[20, 30, 40]"), "scenarios > 1.*4 probabilities for 3 doses"),
+        (("[0.3, 0.57, 0.75, 0.85]", "[0.3, 0.57]"), "efficacy has 2 values and toxicity 4"),
+        (("max_patients: 45", "max_patients: 501"), "limit of 500 patients"),
+        (("max_patients: 45\n", ""), "'max_patients' is missing"),
+        (("cohort_size: 3", "cohort_size: 2.5"), "integer"),
+        (("start_dose: 20", "start_dose: 25"), "not one of"),
+        (("sd: 2.44", "sd: 0"), "intercept > sd"),
+        (("[0.5, 0.35], [1", "[0.5, 0.9], [1"), "no contour passes through"),
+        (("  R2DT (3i):\n", "  R2DT (3i):\n    never_above_toxic: true\n"), "could never act"),
+        (("doses: [20", "doses: [[20"), "not valid YAML"),
+        (("doses:", "loop: &a [*a]\ndoses:"), "alias contains itself"),
+    ],
+)
+def test_faults_name_the_file_the_place_and_the_cause(edited, change, message):
+    with pytest.raises(InputError, match=f"{NAME}.*{message}"):
+        load_study(edited(NAME, change))
+
+
+def test_size_limits(tmp_path):
+    laughs = [f"k{n + 1}: &k{n + 1} [{', '.join([f'*k{n}'] * 10)}]" for n in range(9)]
+    for text in "\n".join(["k0: &k0 [ha]", *laughs]), "#" * 5_000_001:
+        (tmp_path / NAME).write_text(text)
+        with pytest.raises(InputError, match="limit of 5 MB"):
+            load_study(tmp_path / NAME)
+
+
+def test_a_prior_that_misses_its_meaning_names_its_line(edited):
+    path = edited("recalibrated-study.yml", ("[0.14, 0.2, 0.26, 0.33]", "[0.1, 0.7, 0.1, 0.7]"))
+    with pytest.warns(r2dt.FitWarning, match=r"line \d+ \(prior > toxicity\)"):
+        load_study(path)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_example_study_holds_its_elicited_utility():
+    fit = r2dt.elicit(r2dt.load_answers(r2dt.data_file("own-trial-answers.yml")))
+    stored = r2dt.Elicited(load_study("example").design().utility, fit.answers)
+    assert stored.parameters() == pytest.approx(fit.parameters(), abs=1e-3)
