@@ -36,6 +36,7 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     html_extra_path: [_extra]
+    html_show_search_summary: false  # summaries need a server, and the book also opens from disk
     html_theme_options:
       navbar_persistent: []
       use_download_button: false

@@ -8,9 +8,10 @@ import numpy as np
 from r2dt.choice import NO_DOSE
 from r2dt.design import Design
 from r2dt.latent_patients import LatentPatients
+from r2dt.model import Prior
 from r2dt.numerics.distinct import distinct_rows
-from r2dt.posterior import Posterior
-from r2dt.trial import Counts
+from r2dt.posterior import Posterior, numbers_held
+from r2dt.trial import Counts, Trial
 from r2dt.values import Integers
 
 POSTERIOR_CELLS = 10_000_000  # roughly how many numbers the posteriors in memory may hold
@@ -65,7 +66,7 @@ def _decide(
     wanted[design_of, data_set_of] = True
     doses, reasons = np.zeros((2, *wanted.shape), dtype=np.int8)
 
-    for batch in _batches(data_sets, trial.max_patients):
+    for batch in _batches(data_sets, prior, trial):
         counts = data_sets[batch]
         posterior = Posterior.fit(prior, trial, counts)
         for index, design in enumerate(designs):
@@ -77,15 +78,17 @@ def _decide(
     state.stop_reason.ravel()[trials] = reasons[design_of, data_set_of]
 
 
-def _batches(data_sets: Counts, max_patients: int) -> list[slice]:
+def _batches(data_sets: Counts, prior: Prior, trial: Trial) -> list[slice]:
     """Cut sorted data sets into runs whose posteriors fit in memory.
 
     Sorting puts equal allocations of patients together, and only those can share a posterior.
     """
-    new_posteriors = np.zeros(len(data_sets.patients), dtype=np.int64)
-    for events in data_sets.responses, data_sets.toxicities:
-        new_posteriors[distinct_rows(np.hstack([data_sets.patients, events]))[0]] += 1
-    grid_points = 20 * np.sqrt(max_patients + 12)
-    cells = np.cumsum(new_posteriors) * data_sets.patients.shape[1] * grid_points
-    starts = np.unique(cells // POSTERIOR_CELLS, return_index=True)[1]
+    cells = np.zeros(len(data_sets.patients), dtype=np.int64)
+    for outcome, events in (
+        (prior.efficacy, data_sets.responses),
+        (prior.toxicity, data_sets.toxicities),
+    ):
+        distinct, _ = distinct_rows(np.hstack([data_sets.patients, events]))
+        cells[distinct] += numbers_held(outcome, trial)
+    starts = np.unique(cells.cumsum() // POSTERIOR_CELLS, return_index=True)[1]
     return [slice(*ends) for ends in zip(starts, [*starts[1:], None], strict=True)]

@@ -25,6 +25,17 @@ def _itself(probability: Floats) -> Floats:
     return probability
 
 
+def _standardised(prior: LogisticPrior, trial: Trial) -> tuple[Regression, list[Grid]]:
+    matrix, means, sds = prior.regression(trial.doses)
+    model = Regression(matrix @ means, matrix * sds)
+    return model, dose_grids(model, trial.max_patients)
+
+
+def numbers_held(prior: LogisticPrior, trial: Trial) -> int:
+    """How many numbers one posterior takes up, for callers that must bound their memory."""
+    return sum(len(grid.logits) for grid in _standardised(prior, trial)[1])
+
+
 @dataclass(frozen=True)
 class OutcomePosterior:
     """The posterior of one outcome's probability at each dose."""
@@ -36,9 +47,7 @@ class OutcomePosterior:
 
     @classmethod
     def fit(cls, prior: LogisticPrior, trial: Trial, patients: Integers, events: Integers) -> Self:
-        matrix, means, sds = prior.regression(trial.doses)
-        model = Regression(matrix @ means, matrix * sds)
-        grids = dose_grids(model, trial.max_patients)
+        model, grids = _standardised(prior, trial)
         distinct, rows = distinct_rows(np.hstack([patients, events]))
         return cls(grids, logit_masses(model, grids, patients[distinct], events[distinct]), rows)
 

@@ -112,7 +112,7 @@ def test_the_utility_explorer(visit, paper):
         return best
 
     assert check(5) == 20
-    press(sliders[5], "ArrowLeft", 10)  # what the chapter invites the reader to try
+    press(sliders[4], "ArrowRight", 10)  # what the chapter invites the reader to try
     assert check(5) != 20
     for index, slider in enumerate(sliders):
         before = explorer.locator("svg").last.inner_html()

@@ -109,6 +109,15 @@ def test_an_unusable_answer_is_named_with_a_question(answers, message):
         elicit(answers)
 
 
+def test_answers_that_two_utilities_fit_are_uninformative():
+    # Both mixed lotteries risk the same loss, so only one product of loss parameters is fixed.
+    attitude = Attitude(0.5, 1.2, 0.7, 0.7)
+    mixed = [Lottery((0.4, top), 0.5, 0.2) for top in (0.8, 0.9)]
+    mixed = [replace(each, certain=each.predicted(attitude, "efficacy")) for each in mixed]
+    with pytest.raises(InputError, match="more than one value"):
+        elicit(with_efficacy(Lottery((0.5, 0.7), 0.5 + 0.2 * 0.5 ** (1 / 0.7)), *mixed))
+
+
 def test_check_questions_are_new_and_predicted_by_the_utility(paper):
     fit = elicit(ANSWERS)
     checks = fit.checks()

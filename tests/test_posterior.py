@@ -64,6 +64,7 @@ HARD = {
     "vague, no events": (with_prior([1, 2, 4], 10, 90), [30, 30, 30], [0, 0, 0], 2),
     "vague, separated": (with_prior([1, 3, 9], 10, 12, curvature=2), [3, 0, 3], [0, 0, 3], 1),
     "far in a tail": (with_prior([1, 2], 0.5, 6, mean=-25), [3, 3], [1, 0], 0),
+    "on the grid's end": (with_prior([1, 2], 0.1, 200, mean=-15), [3, 3], [0, 0], 0),
     "peaked": (with_prior([20, 30, 40, 50], 2.5, 450), [150, 150, 0, 150], [5, 145, 0, 5], 1),
 }
 

@@ -9,7 +9,7 @@ A lottery with chance :math:`a` of :math:`z_1`, else :math:`z_2`, and certainty 
 from itertools import product
 
 import numpy as np
-from scipy.optimize import brentq, least_squares
+from scipy.optimize import OptimizeResult, brentq, least_squares
 
 from r2dt.elicitation.answers import AnswerError, Lottery, OutcomeAnswers
 from r2dt.utility import Attitude
@@ -18,6 +18,7 @@ from r2dt.values import Floats
 # The search is over the logs of (loss aversion, gain power, loss power).
 LOWEST, HIGHEST = np.log([1e-4, 0.01, 0.01]), np.log([1e4, 19.9, 19.9])
 PARAMETERS = ("loss aversion", "the gain power", "the loss power")
+TIGHT = {"xtol": 1e-14, "ftol": 1e-14, "gtol": 1e-15}
 EXACT = 1e-5  # a miss this small, in probability, is no miss
 
 
@@ -41,11 +42,16 @@ def fit_attitude(answers: OutcomeAnswers, outcome: str) -> Attitude:
             attitude.gain_worth((attitude.value(gains[:, :2]) * chances).sum(axis=1)) - gains[:, 2]
         )
 
-    fits = [
-        least_squares(misses, start, bounds=(LOWEST, HIGHEST), xtol=1e-14, ftol=1e-14, gtol=None)
-        for start in _starts(gains, chances)
-    ]
+    def fit_from(start: Floats) -> OptimizeResult:
+        inside = start.clip(LOWEST + 1e-6, HIGHEST - 1e-6)
+        return least_squares(misses, inside, bounds=(LOWEST, HIGHEST), **TIGHT)
+
+    fits = [fit_from(start) for start in _starts(gains, chances)]
     best = min(fits, key=lambda fit: fit.cost)
+    if len(fits) > 1:
+        # With a side unasked there can be a second solution, along the least determined direction.
+        weakest = np.linalg.svd(best.jac)[2][-1]
+        fits += [fit_from(best.x + way * weakest) for way in (-1, -0.3, 0.3, 1)]
     worst = int(np.abs(best.fun).argmax())
     at_an_extreme = np.minimum(best.x - LOWEST, HIGHEST - best.x).min() < 1e-3
     if abs(best.fun[worst]) > EXACT and (len(lotteries) == 3 or at_an_extreme):
@@ -55,7 +61,7 @@ def fit_attitude(answers: OutcomeAnswers, outcome: str) -> Attitude:
         )
         raise _ask_again(answers, outcome, worst, cause)
     for rival in fits:
-        if np.abs(rival.fun).max() < 1e-9 and np.abs(rival.x - best.x).max() > 1e-2:
+        if np.abs(rival.fun).max() < EXACT / 10 and np.abs(rival.x - best.x).max() > 1e-2:
             unfixed = PARAMETERS[int(np.abs(rival.x - best.x).argmax())]
             lacking = "gains" if not np.all(gains[:, :2] >= 0, axis=1).any() else "losses"
             raise _ask_also(answers, outcome, lacking, f"more than one value of {unfixed} fits")
@@ -133,8 +139,7 @@ def _starts(gains: Floats, chances: Floats) -> list[Floats]:
         won = (weights * np.maximum(gains, 0) ** gain_power).sum(axis=1)
         lost = (weights * np.maximum(-gains, 0) ** loss_power).sum(axis=1)
         ratios = np.divide(won, lost, out=np.full_like(won, 1e4), where=lost > 0)
-        start = np.log([np.median(ratios).clip(1e-4), gain_power, loss_power])
-        starts.append(start.clip(LOWEST + 1e-6, HIGHEST - 1e-6))
+        starts.append(np.log([np.median(ratios).clip(1e-4), gain_power, loss_power]))
     return starts
 
 

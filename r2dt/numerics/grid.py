@@ -12,6 +12,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.special import expit, logit
 
+from r2dt.errors import AccuracyError
 from r2dt.values import Flags, Floats, Integers
 
 # Beyond this logit a probability is within 3e-7 of 0 or 1, and the grid's ends collect the mass.
@@ -53,10 +54,6 @@ class Grid:
         low, high = self.first - KERNEL_REACH, self.last + KERNEL_REACH
         return self.step * np.linspace(low, high, (high - low) * parts + 1)
 
-    def offsets(self, logits: Floats) -> Floats:
-        """How many steps each logit (a column) lies above each grid point (a row)."""
-        return (logits - self.logits[:, None]) / self.step
-
 
 def resampler(step: float, first: int, count: int, grid: Grid) -> Floats:
     """The matrix that moves masses at ``step * (first + range(count))`` on to the grid."""
@@ -71,7 +68,10 @@ def _resampler_page(step: float, page: int, grid: Grid) -> Floats:
     offsets = (grid.logits - logits[:, None]) / step
     matrix = kernel(offsets) * (grid.step / step)
     matrix[:, 0] = kernel_area(offsets[:, 0] + grid.step / step / 2)
-    matrix[:, -1] = 1 - matrix[:, :-1].sum(axis=1)
+    matrix[:, -1] = kernel_area(grid.step / step / 2 - offsets[:, -1])
+    # The ends' shares are approximate, so what is left over goes to the nearer end.
+    nearer_end = np.where(logits < grid.logits.mean(), 0, -1)
+    matrix[np.arange(_PAGE), nearer_end] += 1 - matrix.sum(axis=1)
     return matrix
 
 
@@ -93,6 +93,27 @@ def _gauss_nodes(*edges: Floats) -> tuple[Floats, Floats]:
     return nodes.ravel(), np.repeat(half, 2)
 
 
+def _convolve(
+    grid: Grid, nodes: Floats, widths: Floats, heights: Callable[[slice], Floats]
+) -> Floats:
+    """The kernel's average, around each grid point, of functions known at sorted nodes.
+
+    ``heights`` gives a row for each of some nodes. A few at a time keep the memory small.
+    """
+    sums, shares = (
+        np.zeros((len(grid.logits), heights(slice(1)).shape[1])),
+        np.zeros_like(grid.logits),
+    )
+    reach = np.array([-KERNEL_REACH, KERNEL_REACH]) * grid.step
+    for start in range(0, len(nodes), 256):
+        some = slice(start, start + 256)
+        near = slice(*np.searchsorted(grid.logits, nodes[some][[0, -1]] + reach))
+        weights = kernel((nodes[some] - grid.logits[near, None]) / grid.step) * widths[some]
+        sums[near] += weights @ heights(some)
+        shares[near] += weights.sum(axis=1)
+    return sums / shares[:, None]
+
+
 @lru_cache(maxsize=1024)
 def monotone_weights(function: Callable[[Floats], Floats], grid: Grid) -> Floats:
     """Weights for the expectation of a monotone function of the probability."""
@@ -101,12 +122,14 @@ def monotone_weights(function: Callable[[Floats], Floats], grid: Grid) -> Floats
     # Cutting at even levels of the function crowds panels at a cusp and puts an edge on a jump.
     cuts = _first_true(lambda p: (function(p) - levels) * (end - start) >= 0, len(levels), grid)
     nodes, widths = _gauss_nodes(grid.edges(4), cuts)
-    shares = kernel(grid.offsets(nodes)) * widths
-    return shares @ function(expit(nodes)) / shares.sum(axis=1)
+    heights = function(expit(nodes))[:, None]
+    return _convolve(grid, nodes, widths, lambda some: heights[some])[:, 0]
 
 
 def step_weights(probability: float, grid: Grid) -> Floats:
     """Weights for the chance of lying below a probability."""
+    if 0 < min(probability, 1 - probability) < 1e-4:
+        raise AccuracyError(f"the limit {probability:g} is too near 0 or 1 to judge; round it")
     return kernel_area((logit(probability) - grid.logits) / grid.step)
 
 
@@ -121,8 +144,11 @@ def region_weights(
     nodes, widths = _gauss_nodes(toxicity.edges(6), cuts)
     up = expit(nodes)
     contour = _first_true(lambda p: utility(p, up) >= level, len(up), efficacy)
-    shares = kernel(toxicity.offsets(nodes)) * widths
-    return shares @ kernel_area(efficacy.offsets(contour)).T / shares.sum(axis=1, keepdims=True)
+
+    def short_of_the_contour(some: slice) -> Floats:
+        return kernel_area((contour[some, None] - efficacy.logits) / efficacy.step)
+
+    return _convolve(toxicity, nodes, widths, short_of_the_contour)
 
 
 def weigh_pairs(

@@ -24,6 +24,7 @@ STEP_RATIO = 1.5  # steps are rounded down to powers of this, so that few lattic
 BLOCK_ROWS = 500
 CACHE_CELLS = 60_000
 MAX_NODES = 30_000_000
+MAX_GRID_POINTS = 3_000
 SLAB_NODES = 100_000
 
 # Three Gauss-Hermite nodes suffice for a quadratic term that the data barely move.
@@ -46,6 +47,11 @@ def dose_grids(model: Regression, max_patients: int) -> list[Grid]:
         step = min(0.4, 0.85 / np.sqrt(precision))
         reach = 7 * np.sqrt(variance) + max_patients * np.abs(row).max() + 4 * step
         low, high = np.clip([offset - reach, offset + reach], -LOGIT_LIMIT, LOGIT_LIMIT)
+        if (high - low) / step > MAX_GRID_POINTS:
+            raise AccuracyError(
+                "the prior is too sharp at one dose to compute accurately; "
+                "give the intercept a larger standard deviation"
+            )
         grids.append(
             Grid(float(step), int(np.floor(low / step)) - 1, int(np.ceil(high / step)) + 1)
         )
