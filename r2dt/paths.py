@@ -54,7 +54,8 @@ def pathways(
         words = ["".join(letters) for letters in combinations_with_replacement(LETTERS, size)]
         parent, word = np.divmod(np.arange(len(dose) * len(words)), len(words))
         table, given, paths = table[parent], dose[parent], open_paths.iloc[parent].copy()
-        tallies = np.array([trial.counts(f"1{w}").arrays for w in words])[:, :, 0]
+        letter_counts = np.array([[*map(each.count, LETTERS)] for each in words])
+        tallies = letter_counts @ [(1, *outcome) for outcome in LETTERS.values()]
         for kind in range(3):
             table[np.arange(len(table)), kind * len(trial.doses) + given] += tallies[word, kind]
         treated += size

@@ -56,6 +56,10 @@ def test_the_papers_model_against_slow_quadrature(case):
 
 
 WIDE = np.geomspace(1, 300, 12)
+STEEP = replace(
+    with_prior([1, 300], 2, 200),
+    prior=Prior(*[LogisticPrior(Normal(-7, 2), Normal(2.63, 0.01))] * 2),
+)
 HARD = {
     "500 patients at one end": (with_prior(WIDE, 2.5, 500), [500] + [0] * 11, [250] + [0] * 11, 11),
     "12 doses": (with_prior(WIDE, 2.5, 500), [41] * 12, range(2, 38, 3), 5),
@@ -64,7 +68,7 @@ HARD = {
     "vague, no events": (with_prior([1, 2, 4], 10, 90), [30, 30, 30], [0, 0, 0], 2),
     "vague, separated": (with_prior([1, 3, 9], 10, 12, curvature=2), [3, 0, 3], [0, 0, 3], 1),
     "far in a tail": (with_prior([1, 2], 0.5, 6, mean=-25), [3, 3], [1, 0], 0),
-    "on the grid's end": (with_prior([1, 2], 0.1, 200, mean=-15), [3, 3], [0, 0], 0),
+    "on the grid's end": (STEEP, [0, 200], [0, 100], 0),
     "peaked": (with_prior([20, 30, 40, 50], 2.5, 450), [150, 150, 0, 150], [5, 145, 0, 5], 1),
 }
 
