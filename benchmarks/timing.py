@@ -1,13 +1,14 @@
 """Time one task in a fresh process: ``python -m benchmarks.timing TASK`` prints JSON."""
 
 import json
-import resource
+import re
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -57,9 +58,15 @@ def measure(task: str, repeats: int = 1) -> dict[str, float]:
     return {key: float(np.median([run[key] for run in runs])) for key in runs[0]}
 
 
+def peak_megabytes() -> float:
+    """This process's peak memory on Linux. ``getrusage`` would count its parent's too."""
+    status = Path("/proc/self/status")
+    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    return int(peak[1]) * 1024 / 1e6 if peak else float("nan")
+
+
 if __name__ == "__main__":
     wall, processor = time.perf_counter(), time.process_time()
     TASKS[sys.argv[1]]()
     seconds = {"wall": time.perf_counter() - wall, "processor": time.process_time() - processor}
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    print(json.dumps(seconds | {"megabytes": peak / (1e6 if sys.platform == "darwin" else 1e3)}))
+    print(json.dumps(seconds | {"megabytes": peak_megabytes()}))

@@ -6,7 +6,7 @@ from numbers import Integral
 from typing import TypeVar
 
 import numpy as np
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, effective_n_jobs
 from threadpoolctl import threadpool_limits
 from tqdm import TqdmWarning
 
@@ -79,8 +79,8 @@ def simulate(
     if chunk_size is None:
         cells = len(named_designs) * len(named_scenarios) * len(trial.doses)
         chunk_size = max(1, CHUNK_CELLS // max(cells, 12))
-        chunk_size = min(chunk_size, -(-trials // (workers if workers > 0 else 8)))
-    _check_whole("chunk_size", chunk_size, 1)
+        chunk_size = min(chunk_size, -(-trials // effective_n_jobs(workers)))
+    check_whole("chunk_size", chunk_size, 1)
 
     all_measures = {**STANDARD, **(measures or {})}
     chunks = [range(trials)[start : start + chunk_size] for start in range(0, trials, chunk_size)]
@@ -108,15 +108,15 @@ def simulate(
 
 def check_run(trials: int, seed: int, workers: int = 1) -> None:
     """Refuse settings that no simulation could use."""
-    _check_whole("trials", trials, 1)
+    check_whole("trials", trials, 1)
     if trials > MAX_TRIALS:
         raise InputError(f"trials: {trials:,} is over the limit of {MAX_TRIALS:,} trials")
-    _check_whole("seed", seed, 0)
+    check_whole("seed", seed, 0)
     if workers != -1:
-        _check_whole("workers", workers, 1)
+        check_whole("workers", workers, 1)
 
 
-def _check_whole(name: str, value: object, lowest: int) -> None:
+def check_whole(name: str, value: object, lowest: int) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < lowest:
         raise InputError(f"{name} is {value!r}; give a whole number of at least {lowest}")
 

@@ -107,6 +107,15 @@ def test_a_misspelt_parameter_is_an_error(tmp_path):
         execute(ROOT / "notebooks" / "one-trial.ipynb", {"sead": 1}, tmp_path)
 
 
+@slow
+def test_a_stray_kernel_is_not_used(tmp_path, monkeypatch):
+    (stray := tmp_path / "kernels" / "python3").mkdir(parents=True)
+    (stray / "kernel.json").write_text('{"argv": ["false"], "language": "python"}')
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
+    notebook = execute(ROOT / "notebooks" / "one-trial.ipynb", {}, tmp_path)
+    assert any(cell.get("outputs") for cell in notebook.cells)
+
+
 def test_installing_a_site_replaces_only_its_own_files(tmp_path):
     def built(*names):
         (site := tmp_path / "scratch" / names[0]).mkdir(parents=True)

@@ -25,7 +25,7 @@ LAYERS = [
     "choice decision",
     "design",
     "study measures cohorts totals elicitation",
-    "results simulation paths",
+    "results simulation paths single_trial",
     "files",
     "published",
     "plots",

@@ -11,6 +11,8 @@ STUDY = r2dt.load_study("matchpoint")
 def test_each_path_is_the_decision_of_a_single_trial():
     paths = pathways(STUDY.design(), "3TTT", cohorts=2)
     assert len(paths) == 3 + 17 * 20  # three outcomes of the first cohort stop the trial
+    assert paths["outcomes"][18:22].tolist() == ["2NNN 3TBB", "2NNN 3BBB", "2NNE 1NNN", "2NNE 1NNE"]
+    assert paths.loc[40, ["outcomes", "action", "dose_after_2"]].tolist() == ["2NNT", "stop", None]
     for path in paths[::7].itertuples():
         decision = STUDY.design().decide(f"3TTT {path.outcomes}")
         assert (path.next_dose, path.warning) == (decision.next_dose, " ".join(decision.warnings))

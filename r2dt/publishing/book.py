@@ -48,7 +48,9 @@ def build_book(
             raise InputError(f"there is no chapter {name!r}; {suggest(name, names)}")
 
     out.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".r2dt-", dir=out.parent) as scratch:
+    with tempfile.TemporaryDirectory(
+        prefix=".r2dt-", dir=out.parent, ignore_cleanup_errors=True
+    ) as scratch:
         source, extra = Path(scratch, "source"), Path(scratch, "source", "_extra")
         for folder in ARTIFACTS:
             (extra / folder).mkdir(parents=True)

@@ -23,11 +23,8 @@ def install(site: Path, out: Path) -> None:
     """Replace the last build's files with the new ones, and leave any other file alone."""
     manifest = out / MANIFEST
     present = _files(out) if out.is_dir() else set()
-    ours = (
-        present & set(manifest.read_text(encoding="utf-8").splitlines())
-        if MANIFEST in present
-        else set()
-    )
+    listed = manifest.read_text(encoding="utf-8").splitlines() if manifest.exists() else []
+    ours = present & set(listed)
     new = _files(site)
     if clashes := sorted(new & present - ours):
         raise InputError(
@@ -35,8 +32,8 @@ def install(site: Path, out: Path) -> None:
         )
     (site / MANIFEST).write_text("\n".join(sorted(new)), encoding="utf-8")
 
-    if out.is_dir() and Path.cwd().resolve().is_relative_to(out) or present - ours - {MANIFEST}:
-        # The folder is in use, so it stays where it is and its files are replaced one by one.
+    if Path.cwd().resolve().is_relative_to(out) or present - ours - {MANIFEST}:
+        # The folder is in other use, so it stays where it is and its files are replaced one by one.
         manifest.write_text("\n".join(sorted(new | ours)), encoding="utf-8")
         for name in [*sorted(new), MANIFEST]:
             (out / name).parent.mkdir(parents=True, exist_ok=True)

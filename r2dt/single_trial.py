@@ -1,0 +1,36 @@
+"""Follow one simulated trial, with every decision explained."""
+
+import numpy as np
+
+from r2dt.decision import Decision
+from r2dt.design import Design
+from r2dt.latent_patients import LatentPatients
+from r2dt.limits import DEFAULT_SEED
+from r2dt.scenario import Scenario
+from r2dt.simulation import check_run, check_whole
+from r2dt.trial import LETTERS
+
+
+def follow_trial(
+    design: Design, scenario: Scenario, seed: int = DEFAULT_SEED, number: int = 0
+) -> dict[str, Decision]:
+    """Run one simulated trial: the outcomes so far, and the decision, after each cohort.
+
+    It is trial ``number``, counting from 0, of those that :func:`simulate` runs with this seed.
+    """
+    trial = design.trial
+    scenario.check_fits(trial)
+    check_run(1, seed)
+    check_whole("number", number, 0)
+    patients = LatentPatients({"": scenario}, range(number, number + 1), seed)
+    letter_of = {outcome: letter for letter, outcome in LETTERS.items()}
+    outcomes, index, treated, steps = "", trial.start_index, 0, {}
+    for size in trial.sample_sizes:
+        cohort = [patients.treat(place, np.array([[index]])) for place in range(treated, size)]
+        letters = "".join(letter_of[responds.item(), toxic.item()] for responds, toxic in cohort)
+        outcomes, treated = f"{outcomes} {index + 1}{letters}".strip(), size
+        steps[outcomes] = decision = design.decide(outcomes)
+        if decision.next_dose is None:
+            break
+        index = trial.doses.index(decision.next_dose)
+    return steps
