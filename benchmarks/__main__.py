@@ -91,7 +91,8 @@ def main() -> None:
             row("One design and scenario, with 12 doses", "doses"),
             row("The whole book, at 10,000 trials", "book"),
         ],
-        f"The baseline is NUTS in rstan {stan.version}, at the paper's settings: one chain, 1,000 "
+        f"The baseline is the No-U-Turn Sampler (NUTS) in rstan {stan.version}, at the "
+        "paper's settings: one chain, 1,000 "
         f"warm-up draws and 2,000 kept. The median of {2 * len(cases)} fits took "
         f"{stan.seconds:.3f} processor seconds, and the study meets {posteriors:,} distinct "
         f"posteriors. That **extrapolates** to {total / 3600:.1f} processor hours, or "

@@ -60,6 +60,8 @@ def paths_text(paths: pd.DataFrame, trial: Trial) -> str:
 def fit_text(fit: "Elicited") -> str:
     residuals = fit.residuals().drop(columns="question").set_index("answer").round(4) + 0.0
     lines = ["How well each answer is met:", residuals.to_string(index_names=False)]
+    shift = fit.sensitivity(0.01).filter(like="k_").max().max()
+    lines += ["", f"Moving one answer by 0.01 can move a weight by {shift:.2f}."]
     if fit.threshold is not None:
         lines += ["", f"The stopping contour has utility {fit.threshold:.4f}."]
     lines += ["", "Questions to check the fit, with the answers that it predicts:"]

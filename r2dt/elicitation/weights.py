@@ -22,7 +22,8 @@ from r2dt.utility import Attitude, R2DTUtility
 from r2dt.values import Floats
 
 ROUNDING = 1e-3  # a weight this far outside [0, 1] is taken to be on the boundary
-FAR_APART = [((0.5, 0.35), (0.7, 0.5)), ((0.3, 0.1), (0.6, 0.5))]
+# One question near each corner whose utility is a weight, so that each mostly fixes its own.
+FAR_APART = [((0.2, 0.1), (0.3, 0.5)), ((0.6, 0.6), (0.9, 0.7))]
 
 
 def fit_weights(

@@ -16,8 +16,9 @@ from r2dt.scenario import Scenario
 from r2dt.stopping import Admissibility
 
 
-def scenario_curves(scenarios: Mapping[str, Scenario], design: Design, columns: int = 3) -> Figure:
+def scenario_curves(scenarios: Mapping[str, Scenario], design: Design) -> Figure:
     """True efficacy and toxicity by dose, with the design's limits and its correct dose."""
+    columns = 2 if len(scenarios) == 4 else 3
     figure, axes = panels(len(scenarios), columns, height=2.1, sharex=True, sharey=True)
     rule = design.stopping
     for panel, (name, scenario) in zip(axes, scenarios.items(), strict=True):
@@ -28,8 +29,9 @@ def scenario_curves(scenarios: Mapping[str, Scenario], design: Design, columns: 
             )
         if isinstance(rule, Admissibility):
             limits = rule.min_efficacy, rule.max_toxicity
-            for limit, colour in zip(limits, OUTCOME_COLOURS.values(), strict=True):
-                panel.axhline(limit, color=colour, linestyle="--", linewidth=1)
+            # The dashes interleave, so that equal limits both show.
+            for limit, colour, offset in zip(limits, OUTCOME_COLOURS.values(), (0, 4), strict=True):
+                panel.axhline(limit, color=colour, linestyle=(offset, (4, 4)), linewidth=1)
         for best in positions[design.correct_results(scenario)[:-1]]:
             panel.axvspan(best - 0.25, best + 0.25, color=style.PALE, linewidth=0, zorder=0)
         title = literal(style.scenario_title(name))

@@ -66,6 +66,8 @@ def utility_contours(designs: Mapping[str, Design]) -> Figure:
     for panel, (name, design) in zip(axes, designs.items(), strict=True):
         draw_contours(panel, design.utility, design.stopping)
         panel.set(title=literal(name), xlabel="", ylabel="")
+    if len(axes) == 1:
+        figure.set_figwidth(WIDTH * 0.6)
     figure.supxlabel("Probability of efficacy")
     figure.supylabel("Probability of toxicity")
     return figure

@@ -69,12 +69,12 @@ def conclude(claim: str, holds: Any, evidence: str = "", *, headline: bool = Fal
 def figure(picture: Figure, name: str, caption: str, alt: str) -> None:
     """Show a figure. If the working folder has a ``figures`` folder, save it there too."""
     png, alt = style.render(picture), " ".join(alt.split())
+    share = picture.get_figwidth() / style.WIDTH
+    narrow = f' style="max-width:{760 * share:.0f}px"' if share < 1 else ""
     if Path("figures").is_dir():
         write_whole(Path("figures", f"{name}.png"), png)
         style.save(picture, Path("figures", f"{name}.pdf"))
-    image = (
-        f'<img src="data:image/png;base64,{base64.b64encode(png).decode()}" alt="{escape(alt)}">'
-    )
+    image = f'<img src="data:image/png;base64,{base64.b64encode(png).decode()}" alt="{escape(alt)}"{narrow}>'
     _show("figure", name, f"{image}{_caption(name, caption)}")
 
 

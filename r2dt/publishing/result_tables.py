@@ -84,7 +84,7 @@ def summary_table(results: Results) -> Table:
     for name, part in summary.groupby("scenario", sort=False):
         rows.append(Heading([scenario_title(name)]))
         for row in part.to_dict("records"):
-            cells = [f"{row[measure]:.1f} ± {row[measure + '_se']:.2f}" for measure in measures]
+            cells = [f"{row[measure]:.1f} ({row[measure + '_se']:.2f})" for measure in measures]
             rows.append([row["design"], *cells])
     return Table(["Design", *measures.values()], rows, "l" + "r" * len(measures), summary)
 

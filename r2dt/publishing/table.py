@@ -97,8 +97,9 @@ class Table:
                 return rf"{span}{{{kind}}}{{\bfseries {_latex(cells[0])}}}"
             return " & ".join(map(_latex, cells))
 
-        share = (0.9 - 0.12 * len(self.align.replace("p", ""))) / max(self.align.count("p"), 1)
+        share = (0.9 - 0.2 * len(self.align.replace("p", ""))) / max(self.align.count("p"), 1)
         columns = self.align.replace("p", rf"p{{{max(share, 0.2):.2f}\linewidth}}")
+        size = r"\scriptsize" if len(self.align) > 5 else r"\footnotesize"
         body = [
             rf"\addlinespace {line(row.cells)} \\*"
             if isinstance(row, Heading)
@@ -108,7 +109,7 @@ class Table:
         return "\n".join(
             [
                 r"% Needs \usepackage[T1]{fontenc} and \usepackage{booktabs,longtable}.",
-                rf"{{\footnotesize\setlength{{\tabcolsep}}{{4pt}}\begin{{longtable}}{{{columns}}}",
+                rf"{{{size}\setlength{{\tabcolsep}}{{3pt}}\begin{{longtable}}{{{columns}}}",
                 rf"\caption*{{{_latex(caption)}}} \\",
                 rf"\toprule {line(self.header)} \\ \midrule \endhead",
                 r"\bottomrule \endfoot",
