@@ -74,7 +74,8 @@ def figure(picture: Figure, name: str, caption: str, alt: str) -> None:
     if Path("figures").is_dir():
         write_whole(Path("figures", f"{name}.png"), png)
         style.save(picture, Path("figures", f"{name}.pdf"))
-    image = f'<img src="data:image/png;base64,{base64.b64encode(png).decode()}" alt="{escape(alt)}"{narrow}>'
+    source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
+    image = f'<img src="{source}" alt="{escape(alt)}"{narrow}>'
     _show("figure", name, f"{image}{_caption(name, caption)}")
 
 
