@@ -102,7 +102,7 @@ def index(items: Mapping[str, tuple[str, str]]) -> None:
     for name, (subject, chapter) in sorted(items.items()):
         kind = name.split("-")[0]
         saved = file_links(kind, name) if Path(f"{kind}s").is_dir() else f"`{kind}s/{name}`"
-        link = f"[{chapter.replace('-', ' ').capitalize()}](../notebooks/{chapter}.ipynb)"
+        link = f"[{chapter.replace('-', ' ').capitalize()}]({chapter}.ipynb)"
         lines.append(f"| {_number(name)[:-1]} | {subject} | {link} | {saved} |")
     say("\n".join(lines))
 
