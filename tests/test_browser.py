@@ -3,6 +3,7 @@ from urllib.request import url2pathname
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 
 import r2dt
 from r2dt.elicitation.attitude import fit_attitude
@@ -82,6 +83,17 @@ def test_search_works_offline(visit):
     page.goto(page.url + "?q=lottery")
     page.locator("#search-results a[href*='elicitation']").first.wait_for()
     assert page.locator("#search-results li").count() > 1
+
+
+def test_the_phone_menu_and_a_solution_open(visit):
+    page = visit("comparator-sensitivity")
+    page.set_viewport_size({"width": 375, "height": 700})
+    solution = page.locator(".solution").first
+    solution.locator("button.toggle-button").click()
+    expect(solution.get_by_text("e0 = 0.3147, t1 = 0.7767")).to_be_visible()
+    page.evaluate("scrollTo({top: 0, behavior: 'instant'})")
+    page.locator("button.primary-toggle:visible").first.click()
+    expect(page.locator(".bd-docs-nav").get_by_text("Elicitation")).to_be_in_viewport()
 
 
 def press(control, key, times=1):

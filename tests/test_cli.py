@@ -1,5 +1,6 @@
 import io
 import json
+import os
 import sys
 from pathlib import Path
 
@@ -110,6 +111,20 @@ def test_an_interrupted_write_leaves_the_old_result(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(Path, "write_bytes", interrupted)
     assert cli(*SMALL, "--out", out)[0] == 130
     assert list(tmp_path.iterdir()) == [out] and out.read_text() == "old"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs symbolic links and named pipes")
+def test_a_link_or_a_pipe_is_written_through_and_not_replaced(cli, tmp_path):
+    command = "next", "--outcomes", "1NNE"
+    expected = cli(*command)[1]
+    link, target, pipe = (tmp_path / name for name in ("link", "target", "pipe"))
+    link.symlink_to(target)
+    assert cli(*command, "--out", link)[0] == 0
+    assert link.is_symlink() and target.read_text() == expected
+    os.mkfifo(pipe)
+    with os.fdopen(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)) as reader:
+        assert cli(*command, "--out", pipe)[0] == 0
+        assert pipe.is_fifo() and reader.read() == expected
 
 
 def test_names_stay_text_in_a_spreadsheet(cli, edited):
