@@ -142,7 +142,6 @@ def _sum_slab(
     terms /= np.log(2)  # exp2 is quicker than exp
 
     width = len(log_prior) // shape[0]
-    ones = np.ones(width)
     sides = np.zeros(shape, dtype=bool)
     sides[..., [0, -1]] = True
     if not hermite:
@@ -153,10 +152,12 @@ def _sum_slab(
     sums = np.empty((len(data), shape[0]))
     batch = max(4, CACHE_CELLS // len(log_prior))
     for start in range(0, len(data), batch):
-        heights = data[start : start + batch] @ terms
-        np.exp2(heights.clip(0, 1000, out=heights), out=heights)
-        sums[start : start + batch] = (heights.reshape(-1, width) @ ones).reshape(-1, shape[0])
-    return sums - width, spills  # each node at the floor added exactly 1
+        heights = (data[start : start + batch] @ terms).ravel()
+        above = np.flatnonzero(heights > 0)  # most nodes are below the floor, and need no exp
+        densities = np.exp2(heights.take(above)) - 1  # less the floor, so they start from zero
+        totals = np.bincount(above // width, densities, minlength=len(heights) // width)
+        sums[start : start + batch] = totals.reshape(-1, shape[0])
+    return sums, spills
 
 
 def _integrate(
