@@ -8,8 +8,9 @@ import numpy as np
 from scipy.special import expit
 
 from benchmarks.quadrature import SlowMarginal, slow_utility_below
-from r2dt.design import Design
-from r2dt.model import LogisticPrior, Normal, Prior
+from r2dt.designs.model_based import Design
+from r2dt.models.logistic import LogisticPrior, Normal
+from r2dt.models.prior import Prior
 from r2dt.trial import Counts, Trial
 from r2dt.utility import Attitude, R2DTUtility
 from r2dt.values import Floats

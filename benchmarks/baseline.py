@@ -10,13 +10,13 @@ import numpy as np
 from scipy.special import expit
 
 from benchmarks.accuracy import CONTOUR_POINT, MAX_TOXICITY, MIN_EFFICACY, Answers
-from r2dt.cohorts import run_cohorts
-from r2dt.design import Design
-from r2dt.latent_patients import LatentPatients
+from r2dt.designs.model_based import Design
+from r2dt.files.study import Study
 from r2dt.limits import DEFAULT_SEED
-from r2dt.model import centred_log_doses
+from r2dt.models.logistic import centred_log_doses
 from r2dt.numerics.distinct import distinct_rows
-from r2dt.study import Study
+from r2dt.simulation.patients import LatentPatients
+from r2dt.simulation.stepping import run_cohorts
 from r2dt.trial import Counts
 
 HERE = Path(__file__).parent

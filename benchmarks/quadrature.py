@@ -7,7 +7,7 @@ from scipy.interpolate import CubicSpline
 from scipy.optimize import minimize
 from scipy.special import expit, log_expit, logit
 
-from r2dt.model import LogisticPrior
+from r2dt.models.logistic import LogisticPrior
 from r2dt.values import Floats
 
 FINE_POINTS = 200_001

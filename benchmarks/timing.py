@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from r2dt.design import Design
+from r2dt.designs.model_based import Design
 from r2dt.files.study_file import load_study
 from r2dt.scenario import Scenario
-from r2dt.simulation import simulate
+from r2dt.simulation.many_trials import simulate
 
 
 def whole_study(trials: int = 2000, workers: int = 1) -> Any:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 from pydantic.dataclasses import dataclass
 
-from r2dt.posterior import Posterior
+from r2dt.models.posterior import Posterior
 from r2dt.utility import Utility
 from r2dt.values import Flags, Floats, Probability, Value, tag
 
@@ -29,6 +29,7 @@ class Verdict:
     chances: dict[str, Floats]
     fails: dict[str, Flags]
     excluded: Flags
+    cutoffs: dict[str, float] = dataclasses.field(default_factory=dict)  # a chance above fails
 
 
 class StoppingRule(Value, ABC):
@@ -41,6 +42,10 @@ class StoppingRule(Value, ABC):
     @abstractmethod
     def accepts(self, efficacy: ArrayLike, toxicity: ArrayLike, utility: Utility) -> Flags:
         """Which doses are acceptable when their probabilities are known."""
+
+    def toxicity_limit(self) -> float:
+        """The highest rate of toxicity that the rule names; 1 if it names none."""
+        return 1.0
 
 
 @dataclass(frozen=True)
@@ -71,11 +76,15 @@ class Admissibility(StoppingRule):
             chances={"low_efficacy": weak, "high_toxicity": toxic},
             fails={"low_efficacy": too_weak, "high_toxicity": too_toxic},
             excluded=too_weak | too_toxic,
+            cutoffs={"low_efficacy": 1 - self.p_efficacy, "high_toxicity": 1 - self.p_toxicity},
         )
 
     def accepts(self, efficacy: ArrayLike, toxicity: ArrayLike, utility: Utility) -> Flags:
         effective = np.asarray(efficacy) >= self.min_efficacy - ROUNDING
         return effective & (np.asarray(toxicity) <= self.max_toxicity + ROUNDING)
+
+    def toxicity_limit(self) -> float:
+        return self.max_toxicity
 
 
 @dataclass(frozen=True)
@@ -93,10 +102,14 @@ class ContourRule(StoppingRule):
     def judge(self, posterior: Posterior, utility: Utility) -> Verdict:
         poor = posterior.utility_below(utility, self.threshold(utility) - ROUNDING)
         fails = poor > 1 - self.p
-        return Verdict({"low_utility": poor}, {"low_utility": fails}, self._exclude(fails))
+        cutoffs = {"low_utility": 1 - self.p}
+        return Verdict({"low_utility": poor}, {"low_utility": fails}, self._exclude(fails), cutoffs)
 
     def accepts(self, efficacy: ArrayLike, toxicity: ArrayLike, utility: Utility) -> Flags:
         return utility(efficacy, toxicity) >= self.threshold(utility) - ROUNDING
+
+    def toxicity_limit(self) -> float:
+        return self.toxicity
 
     @abstractmethod
     def _exclude(self, fails: Flags) -> Flags: ...

@@ -2,7 +2,7 @@
 
 import dataclasses
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import pairwise
 from typing import Annotated, Any, Self
 
@@ -12,10 +12,12 @@ from pydantic.dataclasses import dataclass
 
 from r2dt.errors import InputError
 from r2dt.limits import MAX_DOSES, MAX_PATIENTS
-from r2dt.values import Count, Integers, Positive, Value
+from r2dt.values import Count, Floats, Integers, Positive, Value
 
 # Each letter's (efficacy, toxicity), as in the R packages trialr and escalation.
 LETTERS = {"N": (0, 0), "E": (1, 0), "T": (0, 1), "B": (1, 1)}
+# A dose's position, efficacy and toxicity. An outcome that is still awaited is None.
+Patient = tuple[int, int | None, int | None]
 
 
 def _ladder(doses: tuple[float, ...]) -> tuple[float, ...]:
@@ -40,19 +42,71 @@ def _within_limit(patients: int) -> int:
 
 @dataclasses.dataclass(frozen=True)
 class Counts:
-    """Patients, responses and toxicities. The last axis is the dose, so many trials can stack."""
+    """What a trial has seen. The last axis is the dose, so many trials can stack.
+
+    Parameters
+    ----------
+    patients, responses, toxicities
+        The patients treated at each dose, and the events known among them.
+    both
+        The patients known to have had both outcomes, if the record shows it.
+    current
+        The position of the latest patient's dose, if the record shows it.
+    pending
+        The patients, counted above, who still have an outcome of ``None``.
+    """
 
     patients: Integers
     responses: Integers
     toxicities: Integers
+    both: Integers | None = None
+    current: Integers | None = None
+    pending: tuple[Patient, ...] = ()
 
     def __getitem__(self, trials: Any) -> Self:
-        return type(self)(*(array[trials] for array in self.arrays))
+        picked: Any = {name: array[trials] for name, array in self._held().items()}
+        return dataclasses.replace(self, **picked)
+
+    def _held(self) -> dict[str, Integers]:
+        return {name: each for name, each in vars(self).items() if isinstance(each, np.ndarray)}
 
     @property
     def arrays(self) -> tuple[Integers, Integers, Integers]:
-        """The three arrays, in order."""
+        """Patients, responses and toxicities, in that order."""
         return self.patients, self.responses, self.toxicities
+
+    def table(self) -> Integers:
+        """Stacked trials as rows of numbers, which are equal where the trials are."""
+        return np.column_stack(list(self._held().values()))
+
+    def keeping(self, extras: Collection[str]) -> Self:
+        """These counts without ``both`` and ``current``, unless they are named."""
+        dropped: Any = {name: None for name in ("both", "current") if name not in extras}
+        return dataclasses.replace(self, **dropped)
+
+    def known(self, outcome: str) -> Integers:
+        """The patients at each dose whose ``"efficacy"``, or ``"toxicity"``, is known."""
+        side = 1 + ("efficacy", "toxicity").index(outcome)
+        return self._without(self.patients, (each for each in self.pending if each[side] is None))
+
+    def settled(self) -> Self:
+        """The counts of the patients whose outcomes are both known."""
+        return dataclasses.replace(
+            self,
+            patients=self._without(self.patients, self.pending),
+            responses=self._without(self.responses, (each for each in self.pending if each[1])),
+            toxicities=self._without(self.toxicities, (each for each in self.pending if each[2])),
+            pending=(),
+        )
+
+    def toxicity_rates(self) -> Floats:
+        """The observed rate at each dose; 0 where nothing is known."""
+        return self.toxicities / np.maximum(self.known("toxicity"), 1)
+
+    @staticmethod
+    def _without(counts: Integers, patients: Iterable[Patient]) -> Integers:
+        doses = [patient[0] for patient in patients]
+        return counts - np.bincount(doses, minlength=counts.shape[-1]) if doses else counts
 
 
 @dataclass(frozen=True)
@@ -98,16 +152,24 @@ class Trial(Value):
         """The number of patients after each cohort."""
         return (*range(self.cohort_size, self.max_patients, self.cohort_size), self.max_patients)
 
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """Every dose with its unit."""
+        return tuple(map(self.label, self.doses))
+
     def label(self, dose: float) -> str:
         """A dose with its unit."""
         return f"{dose:.10g} {self.dose_unit}".strip()
 
-    def tally(self, patients: Iterable[tuple[int, int, int]]) -> Counts:
-        """Count patients given as (dose index, efficacy, toxicity)."""
-        totals = np.zeros((3, len(self.doses)), dtype=np.int64)
-        for index, efficacy, toxicity in patients:
-            totals[:, index] += (1, efficacy, toxicity)
-        return self.counts(Counts(*totals))
+    def tally(self, patients: Iterable[Patient]) -> Counts:
+        """Count patients given in order as (dose index, efficacy, toxicity); None is pending."""
+        listed = list(patients)
+        totals = np.zeros((4, len(self.doses)), dtype=np.int64)
+        for index, efficacy, toxicity in listed:
+            totals[:, index] += (1, efficacy or 0, toxicity or 0, bool(efficacy and toxicity))
+        current = np.array(listed[-1][0] if listed else self.start_index)
+        pending = tuple(patient for patient in listed if None in patient)
+        return self.counts(Counts(totals[0], totals[1], totals[2], totals[3], current, pending))
 
     def counts(self, outcomes: str | Counts) -> Counts:
         """Check one trial's counts, or read them from an outcome string.
@@ -129,7 +191,20 @@ class Trial(Value):
                 f"the outcomes hold {patients.sum()} patients, but max_patients is "
                 f"{self.max_patients}; remove the extra patients or raise max_patients"
             )
-        return Counts(*(array.astype(np.int64) for array in arrays))
+        patients, responses, toxicities = (array.astype(np.int64) for array in arrays)
+        both, current = (
+            None if extra is None else np.asarray(extra, dtype=np.int64)
+            for extra in (outcomes.both, outcomes.current)
+        )
+        if both is not None and not np.array_equal(
+            both, both.clip(np.maximum(responses + toxicities - patients, 0), np.minimum(*events))
+        ):
+            raise InputError("the patients with both outcomes do not fit the other counts")
+        if current is not None and patients.any() and current not in np.flatnonzero(patients):
+            raise InputError(
+                "the current dose must be the position, from 0, of a dose that was given"
+            )
+        return Counts(patients, responses, toxicities, both, current, outcomes.pending)
 
     def _patients_in(self, outcomes: str) -> Iterable[tuple[int, int, int]]:
         for cohort in re.findall(r"[0-9]+[^0-9]*|[^0-9\s][^0-9]*", outcomes):

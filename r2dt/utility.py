@@ -22,7 +22,7 @@ from pydantic.dataclasses import dataclass
 from scipy.optimize import brentq
 
 from r2dt.errors import InputError
-from r2dt.posterior import Posterior
+from r2dt.models.posterior import Posterior
 from r2dt.values import Floats, InnerProbability, NonNegative, Point, Probability, Value, tag
 
 Power = Annotated[NonNegative, Field(le=20)]

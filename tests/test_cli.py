@@ -39,7 +39,7 @@ def test_simulate_runs_the_whole_paper_by_default(cli):
 def test_next_json(cli):
     status, text, errors = cli("next", "--outcomes", "1BBB", "--format", "json")
     decision = json.loads(text)
-    assert (status, decision["next_dose"], errors.count("warning: ")) == (0, 30, 2)
+    assert (status, decision["next_dose"], errors.count("warning: ")) == (0, 30, 3)
     first = decision["doses"][0]
     assert list(first) == [
         *("dose", "patients", "responses", "toxicities", "mean_efficacy", "mean_toxicity"),

@@ -45,7 +45,8 @@ def test_an_empty_trial_gets_the_starting_dose():
 def test_three_toxicities_escalate_with_warnings(paper):
     decision = paper.design().decide("1BBB")
     assert decision.next_dose == 30 and "skipped" in decision.reason
-    above, prior = decision.warnings
+    above, observed, prior = decision.warnings
+    assert "20 mg/kg (3 of 3), where the observed toxicity is above the limit of 0.4" in observed
     assert "above a dose excluded for toxicity (20 mg/kg)" in above and "fall with dose" in prior
     assert replace(paper.design(), never_above_toxic=True).decide("1BBB").next_dose is None
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import r2dt
-from r2dt import LogisticPrior, Normal, PriorMeaning, calibration
+from r2dt import LogisticPrior, Normal, PriorMeaning
+from r2dt.models import calibration
 
 THALL_DOSES, MATCHPOINT_DOSES = [1, 2, 4, 6.6, 10], [7.5, 15, 30, 45]
 THALL = r2dt.Design(

@@ -8,8 +8,8 @@ from scipy.special import expit
 from benchmarks import accuracy
 from benchmarks.quadrature import SlowMarginal
 from r2dt import AccuracyError, Counts, LogisticPrior, Normal, Prior, Trial, load_study
+from r2dt.models.posterior import Posterior
 from r2dt.numerics.distinct import distinct_rows
-from r2dt.posterior import Posterior
 
 DESIGN = load_study("paper").design()
 TOLERANCES = [2e-4, 1e-3]

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 import r2dt
-from r2dt import published
+from r2dt.publishing import paper_results as published
 
 
 def reproduces(cells):

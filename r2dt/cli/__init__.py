@@ -5,6 +5,7 @@ import signal
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Any
 
 from r2dt.cli.parser import build_parser
@@ -24,14 +25,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 on success, 1 for a failed build and 2 for bad input."""
     options = vars(build_parser().parse_args(argv))
     command = options.pop("command")
-    from r2dt.cli import commands  # imported late, so that --help answers at once
+    home = options.pop("home")
 
     # A termination unwinds like Ctrl-C, which removes partial files.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _print_warning
-            getattr(commands, f"run_{command}")(**options)
+            # Imported late, so that --help answers at once.
+            getattr(import_module(f"r2dt.cli.{home}"), f"run_{command}")(**options)
         return 0
     except ModuleNotFoundError as error:
         message, status = f"this needs {error.name}; {BOOK_EXTRA}", 2

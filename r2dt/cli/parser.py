@@ -17,10 +17,13 @@ def build_parser() -> ArgumentParser:
     parser.add_argument("--version", action="version", version=f"r2dt {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
-    def command(name: str, summary: str) -> ArgumentParser:
-        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+    def command(name: str, home: str, summary: str) -> ArgumentParser:
+        """Add a command, whose ``run_`` function is in the module ``home``."""
+        added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        added.set_defaults(home=home)
+        return added
 
-    book = command("book", "execute the notebooks and build the book")
+    book = command("book", "publish", "execute the notebooks and build the book")
     book.add_argument(
         "--out", type=Path, default=Path("_build/html"), metavar="DIR", help="default: _build/html"
     )
@@ -29,7 +32,7 @@ def build_parser() -> ArgumentParser:
         "--only", action="append", metavar="CHAPTER", help="execute only this chapter; repeatable"
     )
 
-    simulate = command("simulate", "simulate a study's designs in its scenarios")
+    simulate = command("simulate", "assess", "simulate a study's designs in its scenarios")
     _add_study(simulate)
     _add_run(simulate, trials=2000)
     simulate.add_argument("--workers", type=int, default=1, help="processes; -1 for every core")
@@ -42,27 +45,27 @@ def build_parser() -> ArgumentParser:
     )
     _add_output(simulate, "table", "csv", "json")
 
-    next_dose = command("next", "choose the next dose from the outcomes so far")
+    next_dose = command("next", "conduct", "choose the next dose from the outcomes so far")
     _add_trial_so_far(next_dose, required=True)
     _add_output(next_dose, "table", "json")
 
-    paths = command("paths", "list the outcomes of the next cohorts and their decisions")
+    paths = command("paths", "conduct", "list the outcomes of the next cohorts and their decisions")
     _add_trial_so_far(paths, required=False)
     paths.add_argument("--cohorts", type=int, default=1, help="1 to 3; default: 1")
     paths.add_argument("--scenario", metavar="NAME", help="give each path's probability")
     paths.add_argument("--figure", type=Path, metavar="FILE", help="draw them: PNG, PDF or SVG")
     _add_output(paths, "table", "csv", "json")
 
-    elicit = command("elicit", "fit a utility to a clinician's answers")
+    elicit = command("elicit", "consult", "fit a utility to a clinician's answers")
     elicit.add_argument("answers", type=Path, metavar="ANSWERS", help="an answers file")
     _add_output(elicit, "yaml", "json")
 
-    report = command("report", "write a study's design report as one HTML file")
+    report = command("report", "publish", "write a study's design report as one HTML file")
     report.add_argument("study", metavar="STUDY", help=STUDY_HELP)
     report.add_argument("--out", type=Path, required=True, metavar="DIR", help="for report.html")
     _add_run(report, trials=2000)
 
-    notebooks = command("notebooks", "copy the notebooks and their data to a folder")
+    notebooks = command("notebooks", "teach", "copy the notebooks and their data to a folder")
     notebooks.add_argument("folder", type=Path, metavar="DIR", help="nothing in it is overwritten")
     notebooks.add_argument("--no-solutions", action="store_true", help="strip the answers")
     return parser

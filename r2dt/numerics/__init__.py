@@ -1,1 +1,1 @@
-"""The tuned numerical code behind :mod:`r2dt.posterior`. The book's appendix explains it."""
+"""The tuned numerical code behind :mod:`r2dt.models.posterior`. The book's appendix explains it."""

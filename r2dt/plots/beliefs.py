@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from r2dt.design import Design
+from r2dt.designs.dose_finder import DoseFinder
+from r2dt.models.posterior import OutcomePosterior
 from r2dt.plots.style import INK, OUTCOME_COLOURS, dose_axis, dose_label, panels
-from r2dt.posterior import OutcomePosterior
 from r2dt.trial import Counts, Trial
 
 
@@ -26,14 +26,14 @@ def draw_observed(axes: Axes, patients: np.ndarray, events: np.ndarray) -> None:
     axes.plot(tried, events[tried] / patients[tried], "x", color=INK, mew=1.5, label="Observed")
 
 
-def beliefs(design: Design, outcomes: str | Counts = "") -> Figure:
+def beliefs(design: DoseFinder, outcomes: str | Counts = "") -> Figure:
     """The probabilities of efficacy and toxicity: the prior, or the posterior after outcomes."""
     counts, posterior = design.trial.counts(outcomes), design.posterior(outcomes)
     figure, axes = panels(2, height=2.7)
     for panel, outcome, events in zip(axes, OUTCOME_COLOURS, counts.arrays[1:], strict=True):
         draw_belief(panel, design.trial, getattr(posterior, outcome), outcome)
         if counts.patients.any():
-            draw_observed(panel, counts.patients, events)
+            draw_observed(panel, counts.known(outcome), events)
         panel.set(xlabel=dose_label(design.trial), ylabel=f"Probability of {outcome}")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
     return figure

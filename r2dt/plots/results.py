@@ -8,15 +8,15 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from r2dt.design import Design
+from r2dt.designs.dose_finder import DoseFinder
 from r2dt.plots import style
 from r2dt.plots.style import BLUE, GREY, INK, ORANGE, OUTCOME_COLOURS, literal, panels
-from r2dt.results import Results
 from r2dt.scenario import Scenario
+from r2dt.simulation.results import Results
 from r2dt.stopping import Admissibility
 
 
-def scenario_curves(scenarios: Mapping[str, Scenario], design: Design) -> Figure:
+def scenario_curves(scenarios: Mapping[str, Scenario], design: DoseFinder) -> Figure:
     """True efficacy and toxicity by dose, with the design's limits and its correct dose."""
     columns = 2 if len(scenarios) == 4 else 3
     figure, axes = panels(len(scenarios), columns, height=2.1, sharex=True, sharey=True)

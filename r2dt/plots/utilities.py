@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from r2dt.design import Design
+from r2dt.designs.dose_finder import DoseFinder
 from r2dt.elicitation.fit import Elicited
 from r2dt.plots.style import BLUE, GREY, INK, OUTCOME_COLOURS, PALE, WIDTH, literal, panels
 from r2dt.stopping import Admissibility, ContourRule, StoppingRule
@@ -59,7 +59,7 @@ def draw_contours(axes: Axes, utility: Utility, rule: StoppingRule | None = None
     axes.set_yticks(*TICKS)
 
 
-def utility_contours(designs: Mapping[str, Design]) -> Figure:
+def utility_contours(designs: Mapping[str, DoseFinder]) -> Figure:
     """Each design's contours, with its admissibility limits dashed or its stopping contour bold."""
     columns = 2 if len(designs) in (1, 2, 4) else 3
     figure, axes = panels(len(designs), columns, height=7.2 / columns, sharex=True, sharey=True)

@@ -19,7 +19,7 @@ from r2dt.limits import BOOK_TRIALS, DEFAULT_SEED
 from r2dt.publishing import chapters, records, site
 from r2dt.publishing.execution import execute, parameter_names
 from r2dt.publishing.page import static_text
-from r2dt.simulation import check_run
+from r2dt.simulation.many_trials import check_run
 from r2dt.values import suggest
 
 MAX_KERNELS = 3  # each can need half a gigabyte

@@ -10,8 +10,8 @@ from matplotlib.colors import to_hex
 
 from r2dt.plots.style import dose_colours, scenario_title
 from r2dt.publishing.page import static_text
-from r2dt.results import Results
 from r2dt.scenario import Scenario
+from r2dt.simulation.results import Results
 from r2dt.trial import Trial
 from r2dt.utility import R2DTUtility
 

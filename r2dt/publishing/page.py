@@ -79,13 +79,22 @@ def figure(picture: Figure, name: str, caption: str, alt: str) -> None:
     _show("figure", name, f"{image}{_caption(name, caption)}")
 
 
-def table(content: Table | pd.DataFrame, name: str, caption: str, **layout: Any) -> None:
-    """Show a table. If the working folder has a ``tables`` folder, save it there too."""
+def table(
+    content: Table | pd.DataFrame, name: str, caption: str, *, fold: str = "", **layout: Any
+) -> None:
+    """Show a table. If the working folder has a ``tables`` folder, save it there too.
+
+    A long table can be closed until the reader asks for it: ``fold`` is the line to click.
+    """
     typeset = content if isinstance(content, Table) else Table.of(content, **layout)
     if Path("tables").is_dir():
         write_whole(Path("tables", f"{name}.csv"), to_csv(typeset.data))
         write_whole(Path("tables", f"{name}.tex"), typeset.latex(f"{_number(name)} {caption}"))
     scroller = f'<div class="r2dt-scroll" tabindex="0">{typeset.html()}</div>'
+    if fold:
+        scroller = (
+            f'<details class="r2dt-fold"><summary>{escape(fold)}</summary>{scroller}</details>'
+        )
     _show("table", name, f"{_caption(name, caption)}{scroller}")
 
 

@@ -13,7 +13,7 @@ from r2dt.limits import DEFAULT_SEED
 from r2dt.publishing.chapters import is_for_readers
 from r2dt.publishing.execution import execute
 from r2dt.publishing.page import static_text
-from r2dt.simulation import check_run
+from r2dt.simulation.many_trials import check_run
 
 
 def write_report(

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from r2dt import published
-from r2dt.decision import Decision
-from r2dt.design import Design
+from r2dt.designs.decision import Decision
+from r2dt.designs.dose_finder import DoseFinder
 from r2dt.plots.style import scenario_title
+from r2dt.publishing import paper_results
 from r2dt.publishing.table import Cell, Heading, Row, Table, minus
-from r2dt.results import Results
+from r2dt.simulation.results import Results
 from r2dt.trial import Trial
 
 SELECTION_KEY = (
@@ -18,14 +18,9 @@ SELECTION_KEY = (
 )
 
 
-def design_table(designs: Mapping[str, Design]) -> Table:
+def design_table(designs: Mapping[str, DoseFinder]) -> Table:
     """Each design's utility and stopping rule, in words."""
-    rows = []
-    for name, design in designs.items():
-        rules = [str(design.stopping)]
-        rules += ["skip no dose downwards"] * design.no_skip_down
-        rules += ["never go above a toxic dose"] * design.never_above_toxic
-        rows.append((name, str(design.utility), "; ".join(rules)))
+    rows = [(name, str(each.utility), "; ".join(each.rules())) for name, each in designs.items()]
     return Table.of(
         pd.DataFrame(rows, columns=["Design", "Utility", "Stopping rule"]), group="Utility"
     )
@@ -45,8 +40,8 @@ def selection_table(
     data = results.selection()
     data = data[data["design"].isin(designs) & data["scenario"].isin(scenarios)]
     keys = ["design", "scenario", "dose"]
-    if paper_tables and published.is_the_papers(results):
-        theirs = published.published_results()
+    if paper_tables and paper_results.is_the_papers(results):
+        theirs = paper_results.published_results()
         theirs = theirs[theirs["table"].isin(paper_tables)].drop(columns="table")
         data = data.merge(theirs, on=keys, how="left", suffixes=("", "_published"))
 

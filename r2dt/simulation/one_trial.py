@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from r2dt.decision import Decision
-from r2dt.design import Design
-from r2dt.latent_patients import LatentPatients
+from r2dt.designs.decision import Decision
+from r2dt.designs.dose_finder import DoseFinder
 from r2dt.limits import DEFAULT_SEED
 from r2dt.scenario import Scenario
-from r2dt.simulation import check_run, check_whole
+from r2dt.simulation.many_trials import check_run, check_whole
+from r2dt.simulation.patients import LatentPatients
 from r2dt.trial import LETTERS
 
 
 def follow_trial(
-    design: Design, scenario: Scenario, seed: int = DEFAULT_SEED, number: int = 0
+    design: DoseFinder, scenario: Scenario, seed: int = DEFAULT_SEED, number: int = 0
 ) -> dict[str, Decision]:
     """Run one simulated trial: the outcomes so far, and the decision, after each cohort.
 
@@ -30,7 +30,7 @@ def follow_trial(
         letters = "".join(letter_of[responds.item(), toxic.item()] for responds, toxic in cohort)
         outcomes, treated = f"{outcomes} {index + 1}{letters}".strip(), size
         steps[outcomes] = decision = design.decide(outcomes)
-        if decision.next_dose is None:
+        if decision.next_dose is None or decision.complete:
             break
         index = trial.doses.index(decision.next_dose)
     return steps

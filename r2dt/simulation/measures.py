@@ -11,8 +11,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from r2dt.choice import NO_DOSE
-from r2dt.design import Design
+from r2dt.designs.batch import NO_DOSE
+from r2dt.designs.dose_finder import DoseFinder
 from r2dt.scenario import Scenario
 from r2dt.trial import Counts
 from r2dt.values import Flags, Integers
@@ -41,8 +41,8 @@ Measure = Callable[[Ended], Flags | Integers]
 
 
 @lru_cache(maxsize=64)
-def correct_results(design: Design, scenarios: tuple[Scenario, ...]) -> Flags:
-    """A row of :meth:`Design.correct_results` for each scenario."""
+def correct_results(design: DoseFinder, scenarios: tuple[Scenario, ...]) -> Flags:
+    """A row of :meth:`DoseFinder.correct_results` for each scenario."""
     return np.array([design.correct_results(scenario) for scenario in scenarios])
 
 
@@ -61,7 +61,7 @@ STANDARD: dict[str, Measure] = {
 }
 
 
-def correct_under(judge: Design) -> Measure:
+def correct_under(judge: DoseFinder) -> Measure:
     """Whether the result is right by one design's utility and rule, whichever design ran."""
     return lambda ended: ended.selects(correct_results(judge, tuple(ended.scenarios)))
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from r2dt.calibration import PriorMeaning
-from r2dt.choice import Choices
-from r2dt.design import Design
+from r2dt.designs.batch import Choices
+from r2dt.designs.model_based import Design
 from r2dt.files.bundled import DATA
 from r2dt.files.study_file import load_study
-from r2dt.posterior import Posterior
-from r2dt.results import Results
+from r2dt.models.calibration import PriorMeaning
+from r2dt.models.posterior import Posterior
+from r2dt.simulation.results import Results
 from r2dt.trial import Counts
 
 PUBLISHED_TRIALS = 2000

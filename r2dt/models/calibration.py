@@ -18,7 +18,7 @@ from scipy.optimize import least_squares
 from scipy.special import logit
 
 from r2dt.errors import FitWarning, InputError
-from r2dt.model import LogisticPrior, Normal, centred_log_doses
+from r2dt.models.logistic import LogisticPrior, Normal, centred_log_doses
 from r2dt.values import Floats, InnerProbability, Positive, Value
 
 QUADRATIC = Normal(0, 0.2)

@@ -1,5 +1,6 @@
 """Dose pathways: everywhere that a trial can go in its next cohorts."""
 
+from dataclasses import replace
 from itertools import combinations_with_replacement
 from math import comb, prod
 
@@ -7,20 +8,22 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaln, xlogy
 
-from r2dt.choice import NO_DOSE
-from r2dt.decision import dose_warnings
-from r2dt.design import Design
+from r2dt.designs.batch import NO_DOSE
+from r2dt.designs.dose_finder import DoseFinder
 from r2dt.errors import InputError
 from r2dt.limits import MAX_PATHS, MAX_PATHWAY_COHORTS
+from r2dt.models.posterior import Posterior
 from r2dt.numerics.distinct import distinct_rows
-from r2dt.posterior import Posterior
 from r2dt.scenario import Scenario
 from r2dt.trial import LETTERS, Counts
 from r2dt.values import Floats, Integers
 
 
 def pathways(
-    design: Design, outcomes: str | Counts = "", cohorts: int = 1, scenario: Scenario | None = None
+    design: DoseFinder,
+    outcomes: str | Counts = "",
+    cohorts: int = 1,
+    scenario: Scenario | None = None,
 ) -> pd.DataFrame:
     """Every outcome of the next cohorts, with the decision that follows.
 
@@ -46,16 +49,16 @@ def pathways(
 
     first_dose = trial.doses.index(start.next_dose)
     paths = pd.DataFrame({"outcomes": [""], "dose": first_dose, "probability": 1.0, "order": 0})
-    table, ended = np.hstack(counts.arrays)[None], []
+    stack, ended = counts.keeping(design.needs)[np.newaxis], []
     labels = np.array([*trial.doses, None], dtype=object)
     for number, size in enumerate(sizes, start=1):
-        paths, table = _branch(design, paths, table, size, scenario)
+        paths, stack = _branch(design, paths, stack, size, scenario)
         decided = pd.Series(labels[paths["dose"]], dtype=object)
         paths["next_dose"] = paths[f"dose_after_{number}"] = decided
-        going_on = (paths["dose"] != NO_DOSE) & (number < len(sizes))
+        going_on = ~paths["action"].isin(["stop", "select"]) & (number < len(sizes))
         later_branches = prod(map(_outcome_count, sizes[number:]))
         ended.append(paths[~going_on].assign(order=lambda p, n=later_branches: p["order"] * n))
-        paths, table = paths[going_on], table[going_on]
+        paths, stack = paths[going_on], stack[going_on.to_numpy()]
         if paths.empty:
             break
 
@@ -67,29 +70,31 @@ def pathways(
 
 
 def _branch(
-    design: Design, paths: pd.DataFrame, table: Integers, size: int, scenario: Scenario | None
-) -> tuple[pd.DataFrame, Integers]:
+    design: DoseFinder, paths: pd.DataFrame, stack: Counts, size: int, scenario: Scenario | None
+) -> tuple[pd.DataFrame, Counts]:
     """Extend each path, and its row of counts, by every outcome of one more cohort."""
     words = ["".join(letters) for letters in combinations_with_replacement(LETTERS, size)]
     parent, word = np.divmod(np.arange(len(paths) * len(words)), len(words))
-    paths, table = paths.iloc[parent].reset_index(drop=True), table[parent]
-    given, doses = paths["dose"].to_numpy(), len(design.trial.doses)
+    paths, stack = paths.iloc[parent].reset_index(drop=True), stack[parent]
+    given = paths["dose"].to_numpy()
 
     letter_counts = np.array([[*map(each.count, LETTERS)] for each in words])
-    tallies = letter_counts @ [(1, *outcome) for outcome in LETTERS.values()]
-    table.reshape(-1, 3, doses)[np.arange(len(table)), :, given] += tallies[word]
-    treated = int(table[0, :doses].sum())
-    dose, paths["warning"] = _decide(design, table, treated)
+    tallies = letter_counts @ [(1, e, t, e * t) for e, t in LETTERS.values()]
+    for array, new in zip((*stack.arrays, stack.both), tallies[word].T, strict=True):
+        if array is not None:
+            array[np.arange(len(array)), given] += new
+    stack = replace(stack, current=given).keeping(design.needs)
+    dose, ends, paths["warning"] = _decide(design, stack)
 
     steps = zip(paths["outcomes"], given, word, strict=True)
     paths["outcomes"] = [f"{past} {index + 1}{words[w]}".strip() for past, index, w in steps]
     paths["order"] = paths["order"] * len(words) + word
     moves = np.array(["de-escalate", "stay", "escalate"])[np.sign(dose - given) + 1]
-    complete = treated == design.trial.max_patients
-    paths["action"] = np.where(dose == NO_DOSE, "stop", "select" if complete else moves)
+    complete = ends | (stack.patients[0].sum() == design.trial.max_patients)
+    paths["action"] = np.where(dose == NO_DOSE, "stop", np.where(complete, "select", moves))
     if scenario is not None:
         paths["probability"] *= _chances(letter_counts, scenario)[word, given]
-    return paths.assign(dose=dose), table
+    return paths.assign(dose=dose), stack
 
 
 def _outcome_count(size: int) -> int:
@@ -97,7 +102,7 @@ def _outcome_count(size: int) -> int:
     return comb(size + 3, 3)
 
 
-def _cohort_sizes(design: Design, counts: Counts, cohorts: int) -> list[int]:
+def _cohort_sizes(design: DoseFinder, counts: Counts, cohorts: int) -> list[int]:
     if cohorts not in range(1, MAX_PATHWAY_COHORTS + 1):
         raise InputError(
             f"cohorts is {cohorts}; give 1 or more, up to the limit of "
@@ -113,14 +118,13 @@ def _cohort_sizes(design: Design, counts: Counts, cohorts: int) -> list[int]:
     return sizes
 
 
-def _decide(design: Design, table: Integers, treated: int) -> tuple[Integers, np.ndarray]:
-    examples, copy_of = distinct_rows(table)
-    counts = Counts(*np.hsplit(table[examples], 3))
+def _decide(design: DoseFinder, stack: Counts) -> tuple[np.ndarray, ...]:
+    """Each row's dose, whether the trial ends there, and its warnings."""
+    examples, copy_of = distinct_rows(stack.table())
+    counts = stack[examples]
     choices = design.choose(counts, Posterior.fit(design.prior, design.trial, counts))
-    notes = [
-        " ".join(dose_warnings(design.trial, treated, choices, i)) for i in range(len(examples))
-    ]
-    return choices.dose[copy_of], np.array(notes, dtype=object)[copy_of]
+    notes = [" ".join(design.cautions(counts[row], choices, row)) for row in range(len(examples))]
+    return choices.dose[copy_of], choices.ends()[copy_of], np.array(notes, dtype=object)[copy_of]
 
 
 def _chances(letter_counts: Integers, scenario: Scenario) -> Floats:

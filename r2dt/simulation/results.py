@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from r2dt.choice import STOP_REASONS
-from r2dt.design import Design
+from r2dt.designs.batch import STOP_REASONS
+from r2dt.designs.dose_finder import DoseFinder
 from r2dt.errors import InputError
-from r2dt.measures import correct_results
 from r2dt.scenario import Scenario
-from r2dt.totals import Totals
+from r2dt.simulation.measures import correct_results
+from r2dt.simulation.running_totals import Totals
 from r2dt.trial import Trial
 from r2dt.values import Floats, suggest
 
@@ -25,7 +25,7 @@ class Results:
     that ends after each cohort.
     """
 
-    designs: dict[str, Design]
+    designs: dict[str, DoseFinder]
     scenarios: dict[str, Scenario]
     seed: int
     _totals: Totals = field(compare=False)

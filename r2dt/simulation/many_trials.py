@@ -10,16 +10,16 @@ from joblib import Parallel, delayed, effective_n_jobs
 from threadpoolctl import threadpool_limits
 from tqdm import TqdmWarning
 
-from r2dt.choice import NO_DOSE
-from r2dt.cohorts import run_cohorts
-from r2dt.design import Design
+from r2dt.designs.batch import NO_DOSE
+from r2dt.designs.dose_finder import DoseFinder
 from r2dt.errors import InputError
-from r2dt.latent_patients import LatentPatients
 from r2dt.limits import DEFAULT_SEED, MAX_TRIALS
-from r2dt.measures import STANDARD, Ended, Measure, correct_results
-from r2dt.results import Results
 from r2dt.scenario import Scenario
-from r2dt.totals import Totals
+from r2dt.simulation.measures import STANDARD, Ended, Measure, correct_results
+from r2dt.simulation.patients import LatentPatients
+from r2dt.simulation.results import Results
+from r2dt.simulation.running_totals import Totals
+from r2dt.simulation.stepping import run_cohorts
 
 with warnings.catch_warnings():
     # A notebook without widgets gets the text bar, and needs no warning about it.
@@ -32,7 +32,7 @@ T = TypeVar("T")
 
 
 def simulate(
-    designs: Mapping[str, Design] | Sequence[Design] | Design,
+    designs: Mapping[str, DoseFinder] | Sequence[DoseFinder] | DoseFinder,
     scenarios: Mapping[str, Scenario] | Sequence[Scenario] | Scenario,
     trials: int = 2000,
     seed: int = DEFAULT_SEED,
@@ -58,7 +58,7 @@ def simulate(
     workers
         Processes to use, through joblib; -1 uses every core.
     measures
-        More things to measure on each trial; see :mod:`r2dt.measures`.
+        More things to measure on each trial; see :mod:`r2dt.simulation.measures`.
     independent_scenarios
         Give each scenario its own patients, so that errors cancel when scenarios are averaged.
     by_sample_size
@@ -68,8 +68,8 @@ def simulate(
     progress
         Show a bar on standard error once a run has taken two seconds.
     """
-    named_designs = _named(designs, Design)
-    named_scenarios = _named(scenarios, Scenario)
+    named_designs = _named(designs, DoseFinder, "Design")
+    named_scenarios = _named(scenarios, Scenario, "Scenario")
     trial = next(iter(named_designs.values())).trial
     if any(design.trial != trial for design in named_designs.values()):
         raise InputError("the designs differ in their doses or sizes; simulate each Trial apart")
@@ -121,19 +121,19 @@ def check_whole(name: str, value: object, lowest: int) -> None:
         raise InputError(f"{name} is {value!r}; give a whole number of at least {lowest}")
 
 
-def _named(given: Mapping[str, T] | Sequence[T] | T, kind: type[T]) -> dict[str, T]:
+def _named(given: Mapping[str, T] | Sequence[T] | T, kind: type, noun: str) -> dict[str, T]:
     if isinstance(given, Mapping):
         named = {str(name): item for name, item in given.items()}
     else:
         items = given if isinstance(given, Sequence) else [given]
         named = {str(number): item for number, item in enumerate(items, start=1)}
     if not named or not all(isinstance(item, kind) for item in named.values()):
-        raise InputError(f"simulate needs at least one {kind.__name__}, in a dict or a list")
-    return named
+        raise InputError(f"simulate needs at least one {noun}, in a dict or a list")
+    return named  # type: ignore[return-value]
 
 
 def _run_chunk(
-    designs: Mapping[str, Design],
+    designs: Mapping[str, DoseFinder],
     scenarios: Mapping[str, Scenario],
     measures: Mapping[str, Measure],
     kept_sizes: tuple[int, ...],
@@ -159,11 +159,11 @@ def _run_chunk(
                 continue
             stage = kept_sizes.index(size)
             ended = [
-                Ended(truths, size, state.counts[index], state.dose[index], correct[index])
+                Ended(truths, size, state.counts[index], state.selected[index], correct[index])
                 for index in range(len(rules))
             ]
-            reasons = np.where(state.dose == NO_DOSE, state.stop_reason, -1)
-            totals.record_trials(stage, state.counts, state.dose, reasons)
+            reasons = np.where(state.selected == NO_DOSE, state.stop_reason, -1)
+            totals.record_trials(stage, state.counts, state.selected, reasons)
             for name, measure in measures.items():
                 totals.record_measure(stage, name, np.stack([measure(each) for each in ended]))
     return totals

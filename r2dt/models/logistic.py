@@ -16,7 +16,14 @@ from pydantic import Field
 from pydantic.dataclasses import dataclass
 from scipy.special import expit
 
-from r2dt.values import Floats, Number, Value
+from r2dt.models.outcome_model import OutcomeModel
+from r2dt.models.posterior import OutcomePosterior
+from r2dt.numerics.distinct import distinct_rows
+from r2dt.numerics.grid import Grid
+from r2dt.numerics.lattice import dose_grids, logit_masses
+from r2dt.numerics.regression import Regression
+from r2dt.trial import Trial
+from r2dt.values import Floats, Integers, Number, Value
 
 
 def centred_log_doses(doses: Sequence[float]) -> Floats:
@@ -34,7 +41,7 @@ class Normal(Value):
 
 
 @dataclass(frozen=True)
-class LogisticPrior(Value):
+class LogisticPrior(OutcomeModel):
     """The prior of one outcome's coefficients. Without ``quadratic``, the logit is a line."""
 
     intercept: Normal
@@ -63,19 +70,26 @@ class LogisticPrior(Value):
         means = probabilities @ weights
         return means, (probabilities - means[:, None]) ** 2 @ weights
 
-    def means(self, doses: Sequence[float]) -> Floats:
-        """The prior mean of the probability at each dose."""
-        return self.moments(doses)[0]
+    def warnings(self, outcome: str, doses: Sequence[float]) -> list[str]:
+        if outcome != "toxicity" or self.slope.mean >= 0:
+            return []
+        means = self.means(doses)
+        return [
+            f"The prior expects toxicity to fall with dose (its slope has mean "
+            f"{self.slope.mean:.3g}; mean toxicity is {means[0]:.2f} at the lowest dose and "
+            f"{means[-1]:.2f} at the highest), so toxicities can lead to escalation."
+        ]
 
-    def ess(self, doses: Sequence[float]) -> float:
-        """The effective sample size: that of a matching beta prior, averaged over doses."""
-        mean, variance = self.moments(doses)
-        return float(np.mean(mean * (1 - mean) / np.maximum(variance, 1e-100) - 1))
+    def _standardised(self, trial: Trial) -> tuple[Regression, list[Grid]]:
+        matrix, means, sds = self.regression(trial.doses)
+        model = Regression(matrix @ means, matrix * sds)
+        return model, dose_grids(model, trial.max_patients)
 
+    def numbers_held(self, trial: Trial) -> int:
+        return sum(len(grid.logits) for grid in self._standardised(trial)[1])
 
-@dataclass(frozen=True)
-class Prior(Value):
-    """The priors of the efficacy model and the toxicity model."""
-
-    efficacy: LogisticPrior
-    toxicity: LogisticPrior
+    def update(self, trial: Trial, patients: Integers, events: Integers) -> OutcomePosterior:
+        model, grids = self._standardised(trial)
+        distinct, rows = distinct_rows(np.hstack([patients, events]))
+        masses = logit_masses(model, grids, patients[distinct], events[distinct])
+        return OutcomePosterior(grids, masses, rows)

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
-from r2dt.design import Design
+from r2dt.designs.dose_finder import DoseFinder
 from r2dt.errors import InputError
-from r2dt.model import Prior
+from r2dt.models.prior import Prior
 from r2dt.scenario import Scenario
 from r2dt.trial import Trial
 from r2dt.values import suggest
@@ -20,11 +20,11 @@ class Study:
 
     trial: Trial
     prior: Prior
-    designs: dict[str, Design]
+    designs: dict[str, DoseFinder]
     scenarios: dict[str, Scenario]
     source: str = "the study"
 
-    def design(self, name: str | None = None) -> Design:
+    def design(self, name: str | None = None) -> DoseFinder:
         """A design by name; by default the first."""
         return self._find(
             "design", self.designs, next(iter(self.designs)) if name is None else name
@@ -34,7 +34,7 @@ class Study:
         """A scenario by name."""
         return self._find("scenario", self.scenarios, str(name))
 
-    def pick_designs(self, names: Iterable[str] | None = None) -> dict[str, Design]:
+    def pick_designs(self, names: Iterable[str] | None = None) -> dict[str, DoseFinder]:
         """The named designs; by default all."""
         return {name: self.design(name) for name in names or self.designs}
 

@@ -8,32 +8,20 @@ a row for each data set and a column for each dose.
 from collections import defaultdict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from r2dt.model import LogisticPrior, Prior
-from r2dt.numerics.distinct import distinct_rows
 from r2dt.numerics.grid import Grid, monotone_weights, region_weights, step_weights, weigh_pairs
-from r2dt.numerics.lattice import dose_grids, logit_masses
-from r2dt.numerics.regression import Regression
 from r2dt.trial import Counts, Trial
 from r2dt.values import Floats, Integers
+
+if TYPE_CHECKING:
+    from r2dt.models.prior import Prior
 
 
 def _itself(probability: Floats) -> Floats:
     return probability
-
-
-def _standardised(prior: LogisticPrior, trial: Trial) -> tuple[Regression, list[Grid]]:
-    matrix, means, sds = prior.regression(trial.doses)
-    model = Regression(matrix @ means, matrix * sds)
-    return model, dose_grids(model, trial.max_patients)
-
-
-def numbers_held(prior: LogisticPrior, trial: Trial) -> int:
-    """How many numbers one posterior takes up, for callers that must bound their memory."""
-    return sum(len(grid.logits) for grid in _standardised(prior, trial)[1])
 
 
 @dataclass(frozen=True)
@@ -42,21 +30,24 @@ class OutcomePosterior:
 
     grids: list[Grid]
     masses: list[Floats]  # for each dose, a row for each distinct data set
-    rows: Integers  # which of those rows each data set is
+    rows: Integers  # which of those rows each data set is; a column for each dose if they differ
     _answers: dict[Hashable, Floats] = field(default_factory=dict, repr=False)
 
-    @classmethod
-    def fit(cls, prior: LogisticPrior, trial: Trial, patients: Integers, events: Integers) -> Self:
-        model, grids = _standardised(prior, trial)
-        distinct, rows = distinct_rows(np.hstack([patients, events]))
-        return cls(grids, logit_masses(model, grids, patients[distinct], events[distinct]), rows)
+    def rows_at(self, dose: int) -> Integers:
+        """Each data set's row in one dose's masses."""
+        return self.rows if self.rows.ndim == 1 else self.rows[:, dose]
+
+    def _by_data_set(self, by_row: Floats) -> Floats:
+        if self.rows.ndim == 1:
+            return by_row.take(self.rows, axis=0)
+        return np.take_along_axis(by_row, self.rows, axis=0)
 
     def _weigh(self, weights: Callable[[Any, Grid], Floats], question: Hashable) -> Floats:
         if question not in self._answers:  # designs that share this posterior often ask alike
             doses = zip(self.masses, self.grids, strict=True)
             by_dose = [masses @ weights(question, grid) for masses, grid in doses]
             self._answers[question] = np.column_stack(by_dose)
-        return self._answers[question].take(self.rows, axis=0)
+        return self._by_data_set(self._answers[question])
 
     def expect(self, function: Callable[[Floats], Floats]) -> Floats:
         """The expectation of a monotone function of the probability."""
@@ -88,12 +79,12 @@ class Posterior:
     _answers: defaultdict[Hashable, Floats] = field(repr=False)
 
     @classmethod
-    def fit(cls, prior: Prior, trial: Trial, counts: Counts) -> Self:
-        """Update the prior with each row of counts."""
+    def fit(cls, prior: "Prior", trial: Trial, counts: Counts) -> Self:
+        """Update the prior with each row of counts. Each outcome counts as soon as it is known."""
         patients, responses, toxicities = map(np.atleast_2d, counts.arrays)
         return cls(
-            OutcomePosterior.fit(prior.efficacy, trial, patients, responses),
-            OutcomePosterior.fit(prior.toxicity, trial, patients, toxicities),
+            prior.efficacy.update(trial, np.atleast_2d(counts.known("efficacy")), responses),
+            prior.toxicity.update(trial, np.atleast_2d(counts.known("toxicity")), toxicities),
             np.arange(len(patients)),
             defaultdict(lambda: np.full(patients.shape, np.nan)),
         )
@@ -114,7 +105,7 @@ class Posterior:
         for dose, grids in enumerate(zip(efficacy.grids, toxicity.grids, strict=True)):
             answers[self._data_sets[new], dose] = weigh_pairs(
                 region_weights(utility, level, *grids),
-                (efficacy.masses[dose], efficacy.rows[new]),
-                (toxicity.masses[dose], toxicity.rows[new]),
+                (efficacy.masses[dose], efficacy.rows_at(dose)[new]),
+                (toxicity.masses[dose], toxicity.rows_at(dose)[new]),
             )
         return answers[self._data_sets].clip(0, 1)

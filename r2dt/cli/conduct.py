@@ -1,0 +1,83 @@
+"""The commands for a trial in progress."""
+
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+import r2dt
+from r2dt.cli import output
+from r2dt.designs.decision import Decision, prior_warnings
+from r2dt.trial import Counts, Trial
+
+
+def run_next(
+    study: str,
+    design: str | None,
+    outcomes: str | None,
+    patients: Path | None,
+    form: str,
+    out: Path | None,
+) -> None:
+    output.check_out(out, study, patients)
+    chosen = r2dt.load_study(study).design(design)
+    decision = chosen.decide(_so_far(outcomes, patients, chosen.trial))
+    output.emit(
+        output.as_json(decision.to_dict()) if form == "json" else decision_text(decision), out
+    )
+    for warning in decision.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+def run_paths(
+    study: str,
+    design: str | None,
+    outcomes: str | None,
+    patients: Path | None,
+    cohorts: int,
+    scenario: str | None,
+    figure: Path | None,
+    form: str,
+    out: Path | None,
+) -> None:
+    output.check_out(out, study, patients)
+    output.check_out(figure, study, patients, out)
+    loaded = r2dt.load_study(study)
+    chosen, truth = loaded.design(design), None if scenario is None else loaded.scenario(scenario)
+    paths = r2dt.pathways(chosen, _so_far(outcomes, patients, chosen.trial), cohorts, truth)
+    if figure:
+        from r2dt.plots import pathway_grid
+        from r2dt.plots.style import save, use_style
+
+        use_style()
+        save(pathway_grid(paths, chosen.trial), figure)
+    output.emit(
+        paths_text(paths, chosen.trial) if form == "table" else output.records(paths, form), out
+    )
+    for warning in prior_warnings(chosen.trial, chosen.prior):
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+def _so_far(outcomes: str | None, patients: Path | None, trial: Trial) -> str | Counts:
+    return r2dt.load_patients(patients, trial) if patients else outcomes or ""
+
+
+def decision_text(decision: Decision) -> str:
+    table = pd.DataFrame(decision.doses).dropna(axis="columns", how="all")
+    table["dose"] = table["dose"].map("{:.10g}".format)
+    table["admissible"] = table["admissible"].map({True: "yes", False: "no"})
+    table.columns = [name.replace("prob_", "Pr ").replace("_", " ") for name in table]
+    return f"{decision.reason}\n\n{table.to_string(index=False, float_format='{:.3f}'.format)}\n"
+
+
+def paths_text(paths: pd.DataFrame, trial: Trial) -> str:
+    table = paths[["outcomes", "action"]].copy()
+    table["next dose"] = ["none" if d is None else trial.label(d) for d in paths["next_dose"]]
+    if "probability" in paths:
+        table["probability"] = paths["probability"].map("{:.6f}".format)
+    notes = {text: n for n, text in enumerate(filter(None, paths["warning"].unique()), start=1)}
+    if notes:
+        table["note"] = [notes.get(text, "") for text in paths["warning"]]
+    key = "Each cohort: dose level, then E efficacy only, T toxicity only, B both, N neither."
+    lines = [table.to_string(index=False), "", key, *(f"{n}. {text}" for text, n in notes.items())]
+    return "\n".join(lines) + "\n"

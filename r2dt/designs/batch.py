@@ -1,0 +1,71 @@
+"""What a design chose for each of many data sets, and on what evidence."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from r2dt.stopping import GROUNDS, Verdict
+from r2dt.values import Flags, Floats, Integers
+
+NO_DOSE = -1
+STOP_REASONS = (*GROUNDS, "mixed", "safeguard")
+TIE = 1e-10  # scores this close are equal
+
+
+@dataclass(frozen=True)
+class Choices:
+    """A row for each data set. Doses are positions from 0, or ``NO_DOSE``."""
+
+    dose: Integers  # the dose given
+    best: Integers  # the best remaining dose, before the rules on skipping
+    scores: Floats
+    remaining: Flags
+    verdict: Verdict
+    selected: Integers | None = None  # the result if the trial ended now, where that is not `dose`
+    final: Flags | None = None  # where the design ends the trial early, and selects `dose`
+    rule: np.ndarray | None = None  # which of the design's rules decided, for its own `reason`
+
+    def selection(self) -> Integers:
+        """The dose that would be selected if the trial ended now."""
+        return self.dose if self.selected is None else self.selected
+
+    def ends(self) -> Flags:
+        """Where the design treats no further cohort, whatever the sample size."""
+        return (self.dose == NO_DOSE) | (False if self.final is None else self.final)
+
+    def stop_reasons(self) -> Integers:
+        """For each data set, a position in ``STOP_REASONS``; it has meaning where no dose is."""
+        fails = self.verdict.fails
+        conditions = [fails[ground].all(axis=1) for ground in GROUNDS if ground in fails]
+        codes = [code for code, ground in enumerate(GROUNDS) if ground in fails]
+        return np.select(
+            [*conditions, self.verdict.excluded.all(axis=1)],
+            [*codes, STOP_REASONS.index("mixed")],
+            default=STOP_REASONS.index("safeguard"),
+        )
+
+
+def best_of(scores: np.ndarray, allowed: Flags) -> Flags:
+    """Flag the allowed doses that have the highest score. Several can tie."""
+    top = np.where(allowed, scores, -np.inf).max(axis=-1, keepdims=True)
+    return allowed & (scores >= top - TIE)
+
+
+def lowest(flags: Flags) -> Integers:
+    """The position of each row's lowest flagged dose, or ``NO_DOSE``."""
+    return np.where(flags.any(axis=-1), flags.argmax(axis=-1), NO_DOSE)
+
+
+def highest(flags: Flags) -> Integers:
+    """The position of each row's highest flagged dose, or ``NO_DOSE``."""
+    return np.where(flags.any(axis=-1), flags.shape[-1] - 1 - lowest(flags[..., ::-1]), NO_DOSE)
+
+
+def at(values: np.ndarray, doses: Integers) -> np.ndarray:
+    """Each row's value at its own dose."""
+    return values[np.arange(len(values)), doses]
+
+
+def and_above(flags: Flags) -> Flags:
+    """Flag every dose at or above a flagged one."""
+    return np.logical_or.accumulate(flags, axis=-1)

@@ -1,0 +1,75 @@
+"""What a safety committee should hear before it follows a design's advice.
+
+Each function looks at one trial's counts and at one row of the choices.
+"""
+
+import numpy as np
+
+from r2dt.designs.batch import NO_DOSE, Choices
+from r2dt.stopping import ROUNDING
+from r2dt.trial import Counts, Trial
+
+NEAR_TIE = 0.005
+NEAR_CUTOFF = 0.01
+
+
+def near_tie(trial: Trial, counts: Counts, choices: Choices, row: int) -> list[str]:
+    scores = choices.scores[row]
+    ranked = [index for index in np.argsort(-scores) if choices.remaining[row, index]]
+    if choices.dose[row] == NO_DOSE or not counts.patients.any() or len(ranked) < 2:
+        return []
+    first, second = ranked[:2]
+    if scores[first] - scores[second] >= NEAR_TIE:
+        return []
+    return [
+        f"The best two doses are nearly tied: {trial.labels[first]} has utility "
+        f"{scores[first]:.4f} and {trial.labels[second]} has {scores[second]:.4f}."
+    ]
+
+
+def excluded_dose(trial: Trial, counts: Counts, choices: Choices, row: int) -> list[str]:
+    given, fails = choices.dose[row], choices.verdict.fails
+    if given == NO_DOSE or choices.remaining[row, given]:
+        return []
+    grounds = " and ".join(g.replace("_", " ") for g in fails if fails[g][row, given])
+    started = counts.patients.any()
+    cause = "the rules on moving between doses" if started else "the choice of starting dose"
+    return [
+        f"{trial.labels[given]} is itself excluded ({grounds or 'by a safeguard'}); "
+        f"it is given only because of {cause}."
+    ]
+
+
+def above_excluded_dose(trial: Trial, choices: Choices, row: int) -> list[str]:
+    given, toxic = choices.dose[row], choices.verdict.fails.get("high_toxicity")
+    if given == NO_DOSE or toxic is None or not toxic[row, :given].any():
+        return []
+    below = ", ".join(trial.labels[index] for index in np.flatnonzero(toxic[row, :given]))
+    return [
+        f"{trial.labels[given]} lies above a dose excluded for toxicity ({below}); "
+        "never_above_toxic would prevent this."
+    ]
+
+
+def above_the_limit(trial: Trial, counts: Counts, given: int, limit: float) -> list[str]:
+    over = np.flatnonzero(counts.toxicity_rates()[: max(given, 0)] > limit + ROUNDING)
+    if not len(over):
+        return []
+    known = counts.known("toxicity")
+    seen = " and ".join(f"{trial.labels[i]} ({counts.toxicities[i]} of {known[i]})" for i in over)
+    return [
+        f"{trial.labels[given]} escalates past {seen}, where the observed toxicity is above "
+        f"the limit of {limit:g}."
+    ]
+
+
+def near_cutoffs(trial: Trial, choices: Choices, row: int) -> list[str]:
+    verdict = choices.verdict
+    return [
+        f"The chance of {ground.replace('_', ' ')} at {trial.labels[index]} is "
+        f"{verdict.chances[ground][row, index]:.3f}, within {NEAR_CUTOFF:g} of its cut-off of "
+        f"{cutoff:g}, so that test could easily have gone the other way."
+        for ground, cutoff in verdict.cutoffs.items()
+        if cutoff < 1  # a p of 0 turns the test off
+        for index in np.flatnonzero(abs(verdict.chances[ground][row] - cutoff) <= NEAR_CUTOFF)
+    ]

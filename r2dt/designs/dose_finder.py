@@ -1,0 +1,126 @@
+"""What every design has in common. Decisions, pathways, simulations and reports use only this."""
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from r2dt.designs import cautions, pending
+from r2dt.designs.batch import NO_DOSE, STOP_REASONS, Choices, best_of
+from r2dt.designs.decision import WHY_IT_STOPS, Decision, evidence, prior_warnings
+from r2dt.errors import InputError
+from r2dt.models.posterior import Posterior
+from r2dt.models.prior import Prior
+from r2dt.scenario import Scenario
+from r2dt.stopping import StoppingRule
+from r2dt.trial import Counts, Trial
+from r2dt.utility import Utility
+from r2dt.values import Flags, Value
+
+EXTRAS = {"both": "how many patients had both outcomes", "current": "which dose was given last"}
+
+
+class DoseFinder(Value, ABC):
+    """Anything that turns a trial's patients into its next dose.
+
+    It has a ``trial``, a ``prior`` through which it reads the data, and a ``utility`` and a
+    ``stopping`` rule, which define its correct result. It writes ``choose`` and ``reason``.
+    """
+
+    if TYPE_CHECKING:
+
+        @property
+        def trial(self) -> Trial: ...
+        @property
+        def prior(self) -> Prior: ...
+        @property
+        def utility(self) -> Utility: ...
+        @property
+        def stopping(self) -> StoppingRule: ...
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        """Which of the counts' ``"both"`` and ``"current"`` the design reads."""
+        return ()
+
+    @abstractmethod
+    def choose(self, counts: Counts, posterior: Posterior) -> Choices:
+        """The decision after a cohort, for each row of counts. Every use of a design comes here."""
+
+    @abstractmethod
+    def reason(self, counts: Counts, choices: Choices) -> str:
+        """Why one trial got its dose, as a clause that can follow "Give 30 mg:"."""
+
+    def why_it_stops(self, counts: Counts, choices: Choices) -> str:
+        """Why one trial got no dose, as a clause that can follow "Stop the trial:"."""
+        return WHY_IT_STOPS[STOP_REASONS[choices.stop_reasons()[0]]]
+
+    def rules(self) -> list[str]:
+        """The design's rules, each in a few words."""
+        return [str(self.stopping)]
+
+    def protocol_tables(self) -> dict[str, list[dict[str, Any]]]:
+        """Any look-up tables from which a clinic could run the design, as rows under a title."""
+        return {}
+
+    def toxicity_limit(self) -> float:
+        """The observed rate of toxicity past which escalating draws a warning."""
+        return self.stopping.toxicity_limit()
+
+    def cautions(self, counts: Counts, choices: Choices, row: int = 0) -> list[str]:
+        """What a clinician should know before following one row of the choices."""
+        trial, given = self.trial, int(choices.dose[row])
+        return [
+            *cautions.excluded_dose(trial, counts, choices, row),
+            *cautions.above_excluded_dose(trial, choices, row),
+            *cautions.above_the_limit(trial, counts, given, self.toxicity_limit()),
+            *cautions.near_cutoffs(trial, choices, row),
+        ]
+
+    def posterior(self, outcomes: str | Counts = "") -> Posterior:
+        """The posterior after one trial's outcomes."""
+        return Posterior.fit(self.prior, self.trial, self.trial.counts(outcomes))
+
+    def decide(self, outcomes: str | Counts = "") -> Decision:
+        """The next dose after one trial's outcomes, with the evidence and the reason."""
+        trial, counts = self.trial, self.trial.counts(outcomes)
+        if lacking := [EXTRAS[name] for name in self.needs if getattr(counts, name) is None]:
+            raise InputError(
+                f"this design needs to know {' and '.join(lacking)}, which a table of counts does "
+                "not show; give a row for each patient, in the order treated, or an outcome string"
+            )
+        counts = counts.keeping(self.needs)
+        posterior = self.posterior(counts)
+        choices = self.choose(counts[np.newaxis], posterior)
+        dose = None if choices.dose[0] == NO_DOSE else trial.doses[choices.dose[0]]
+        is_full = counts.patients.sum() == trial.max_patients
+        complete = bool(is_full or (dose is not None and choices.ends()[0]))
+        awaited = pending.look_ahead(self, counts) if counts.pending else None
+        outlook, doubts = pending.describe(awaited, trial, dose) if awaited else ([], [])
+        return Decision(
+            next_dose=dose,
+            reason=" ".join([self._sentence(counts, choices, complete), *outlook]),
+            warnings=(*doubts, *self.cautions(counts, choices), *prior_warnings(trial, self.prior)),
+            complete=complete,
+            doses=evidence(trial, counts, posterior, choices),
+            pending=awaited,
+        )
+
+    def _sentence(self, counts: Counts, choices: Choices, complete: bool) -> str:
+        if choices.dose[0] == NO_DOSE:
+            action = "The trial is complete and selects no dose" if complete else "Stop the trial"
+            return f"{action}: {self.why_it_stops(counts, choices)}."
+        dose = self.trial.labels[choices.dose[0]]
+        if not counts.patients.any():
+            return f"Give {dose}: it is the starting dose, and no patient has been treated yet."
+        action = f"The trial is complete and selects {dose}" if complete else f"Give {dose}"
+        return f"{action}: {self.reason(counts, choices)}."
+
+    def correct_results(self, scenario: Scenario) -> Flags:
+        """Flag the right result when the truth is known: one flag for each dose, then "none".
+
+        It is the acceptable dose of highest utility. Doses that tie are all right.
+        """
+        truth = scenario.efficacy, scenario.toxicity
+        acceptable = self.stopping.accepts(*truth, self.utility)
+        return np.append(best_of(self.utility(*truth), acceptable), not acceptable.any())

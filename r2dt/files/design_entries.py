@@ -1,0 +1,70 @@
+"""The designs that a study file can name."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Discriminator, Field, Tag
+from pydantic.dataclasses import dataclass
+
+from r2dt.designs.boin12 import BOIN12, WhenStuck
+from r2dt.designs.dose_finder import DoseFinder
+from r2dt.designs.model_based import Design
+from r2dt.designs.uboin import UBOIN
+from r2dt.errors import InputError
+from r2dt.models.prior import Prior
+from r2dt.stopping import StoppingKind
+from r2dt.trial import Trial
+from r2dt.utility import UtilityKind
+from r2dt.values import Probability, Value, tag
+
+
+@dataclass(frozen=True)
+class _ModelBasedEntry(Value):
+    utility: UtilityKind
+    stopping: StoppingKind
+    no_skip_down: bool = False
+    never_above_toxic: bool = False
+    escalation_limit: Probability | None = None
+
+    def build(self, trial: Trial, prior: Prior | None) -> DoseFinder:
+        if prior is None:
+            raise InputError("this design needs a prior, and the file's 'prior' is missing; add it")
+        return Design(trial, prior, **vars(self))
+
+
+@dataclass(frozen=True)
+class _IntervalEntry(Value):
+    both: Probability
+    neither: Probability
+    min_efficacy: Probability
+    max_toxicity: Probability
+    p_efficacy: Probability = 0.1
+    p_toxicity: Probability = 0.05
+
+
+@dataclass(frozen=True)
+class _BOIN12Entry(_IntervalEntry):
+    when_stuck: WhenStuck = "stop"
+    kind: Literal["boin12"] = tag("boin12")
+
+    def build(self, trial: Trial, prior: Prior | None) -> DoseFinder:
+        return BOIN12(trial, **vars(self))
+
+
+@dataclass(frozen=True)
+class _UBOINEntry(_IntervalEntry):
+    kind: Literal["uboin"] = tag("uboin")
+
+    def build(self, trial: Trial, prior: Prior | None) -> DoseFinder:
+        return UBOIN(trial, **vars(self))
+
+
+def _form_of_design(given: Any) -> str:
+    is_named = isinstance(given, dict) and {"kind", "both", "neither"} & set(given)
+    return "named" if is_named and "utility" not in given else "model-based"
+
+
+DesignEntry = Annotated[
+    Annotated[_ModelBasedEntry, Tag("model-based")]
+    | Annotated[_BOIN12Entry | _UBOINEntry, Field(discriminator="kind"), Tag("named")],
+    Discriminator(_form_of_design),
+]

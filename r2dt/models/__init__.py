@@ -1,0 +1,1 @@
+"""Probability models: what is believed about each dose, before and after its patients."""

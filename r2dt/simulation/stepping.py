@@ -1,0 +1,101 @@
+"""Advance many simulated trials together, a cohort at a time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from r2dt.designs.batch import NO_DOSE
+from r2dt.designs.dose_finder import DoseFinder
+from r2dt.models.posterior import Posterior
+from r2dt.models.prior import Prior
+from r2dt.numerics.distinct import distinct_rows
+from r2dt.simulation.patients import LatentPatients
+from r2dt.trial import Counts, Trial
+from r2dt.values import Integers
+
+POSTERIOR_CELLS = 10_000_000  # roughly how many numbers the posteriors in memory may hold
+
+
+@dataclass(frozen=True)
+class Running:
+    """Trials in progress, as (design, scenario, trial) arrays that each cohort updates."""
+
+    counts: Counts
+    dose: Integers  # the next cohort's, or NO_DOSE once the trial has ended
+    selected: Integers  # the result, were the trial to end now
+    stop_reason: Integers
+
+
+def run_cohorts(
+    designs: Sequence[DoseFinder], patients: LatentPatients, shape: tuple[int, int, int]
+) -> Iterator[Running]:
+    """Treat a cohort, decide, and yield; then again, up to the trial's sample size."""
+    trial = designs[0].trial
+    tallies = np.zeros((4, np.prod(shape), len(trial.doses)), dtype=np.int16)
+    dose, selected, stop_reason = np.full((3, *shape), trial.start_index, dtype=np.int8)
+    state = Running(Counts(*tallies[:3].reshape(3, *shape, -1)), dose, selected, stop_reason)
+    # Designs that read the same data through the same prior share their posteriors.
+    readers = [(design.prior, design.needs) for design in designs]
+    treated = 0
+    for sample_size in trial.sample_sizes:
+        open_trials = np.flatnonzero(dose != NO_DOSE)
+        given = dose.flatten()
+        cohort = [patients.treat(patient, dose) for patient in range(treated, sample_size)]
+        events = np.sum([(e, t, e & t) for e, t in cohort], axis=0, dtype=np.int16).reshape(3, -1)
+        cells = open_trials * len(trial.doses) + given[open_trials]
+        tallies[0].ravel()[cells] += sample_size - treated
+        for tally, new in zip(tallies[1:], events, strict=True):
+            tally.ravel()[cells] += new[open_trials]
+        treated = sample_size
+
+        counts = Counts(tallies[0], tallies[1], tallies[2], tallies[3], given)
+        design_of = open_trials // (shape[1] * shape[2])
+        for reader in dict.fromkeys(readers):
+            sharing = np.array([each == reader for each in readers])[design_of]
+            if sharing.any():
+                trials = open_trials[sharing]
+                decided = _decide(designs, counts.keeping(reader[1])[trials], design_of[sharing])
+                for array, values in zip((dose, selected, stop_reason), decided, strict=True):
+                    array.ravel()[trials] = values
+        yield state
+
+
+def _decide(designs: Sequence[DoseFinder], counts: Counts, design_of: Integers) -> Integers:
+    """Each trial's next dose, selection and reason to stop. Equal data sets share one fit."""
+    trial, prior = designs[0].trial, designs[design_of[0]].prior
+    examples, data_set_of = distinct_rows(counts.table())
+    data_sets = counts[examples]
+    wanted = np.zeros((len(designs), len(examples)), dtype=bool)
+    wanted[design_of, data_set_of] = True
+    decided = np.zeros((3, *wanted.shape), dtype=np.int8)
+
+    for batch in _batches(data_sets, prior, trial):
+        some = data_sets[batch]
+        posterior = Posterior.fit(prior, trial, some)
+        for index, design in enumerate(designs):
+            if len(rows := np.flatnonzero(wanted[index, batch])):
+                choices = design.choose(some[rows], posterior[rows])
+                dose = np.where(choices.ends(), NO_DOSE, choices.dose)
+                decided[:, index, batch][:, rows] = (
+                    dose,
+                    choices.selection(),
+                    choices.stop_reasons(),
+                )
+    return decided[:, design_of, data_set_of]
+
+
+def _batches(data_sets: Counts, prior: Prior, trial: Trial) -> list[slice]:
+    """Cut sorted data sets into runs whose posteriors fit in memory.
+
+    Sorting puts equal allocations of patients together, and only those can share a posterior.
+    """
+    cells = np.zeros(len(data_sets.patients), dtype=np.int64)
+    for outcome, events in (
+        (prior.efficacy, data_sets.responses),
+        (prior.toxicity, data_sets.toxicities),
+    ):
+        distinct, _ = distinct_rows(np.hstack([data_sets.patients, events]))
+        cells[distinct] += outcome.numbers_held(trial)
+    starts = np.unique(cells.cumsum() // POSTERIOR_CELLS, return_index=True)[1]
+    return [slice(*ends) for ends in zip(starts, [*starts[1:], None], strict=True)]
