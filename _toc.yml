@@ -1,6 +1,10 @@
 format: jb-book
 root: book/index
 parts:
+  - caption: Start here
+    chapters:
+      - file: notebooks/run-a-trial
+      - file: book/run-it-yourself
   - caption: The method
     numbered: 1
     chapters:
@@ -23,6 +27,7 @@ parts:
     chapters:
       - file: notebooks/corrected-prior
       - file: notebooks/robustness
+      - file: notebooks/other-designs
   - caption: Reference
     chapters:
       - file: book/teachers

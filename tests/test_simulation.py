@@ -9,7 +9,7 @@ import pytest
 
 import r2dt
 from r2dt import InputError, Scenario, simulate
-from r2dt.simulation import stepping
+from r2dt.simulation import deciding
 from r2dt.simulation.measures import correct_under, patients_above, patients_below
 from r2dt.simulation.patients import LatentPatients
 
@@ -111,7 +111,7 @@ def test_results_do_not_depend_on_how_the_work_is_divided(paper, monkeypatch):
     assert tables(other_prior | designs) == expected
     alone = tables(scenarios=paper.pick_scenarios([9]), independent_scenarios=True)
     assert tables(independent_scenarios=True) == alone != expected
-    monkeypatch.setattr(stepping, "POSTERIOR_CELLS", 20_000)
+    monkeypatch.setattr(deciding, "POSTERIOR_CELLS", 20_000)
     assert tables() == expected
 
 

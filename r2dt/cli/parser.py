@@ -31,6 +31,16 @@ def build_parser() -> ArgumentParser:
     book.add_argument(
         "--only", action="append", metavar="CHAPTER", help="execute only this chapter; repeatable"
     )
+    _add_fresh(book)
+    book.add_argument("--pdf", action="store_true", help="also write it as one PDF; needs Chromium")
+
+    figure = command("figure", "publish", "regenerate single figures and tables of the book")
+    figure.add_argument("names", nargs="+", metavar="NAME", help="such as figure-4 or table-a2")
+    figure.add_argument(
+        "--out", type=Path, default=Path("_build"), metavar="DIR", help="default: _build"
+    )
+    _add_run(figure, trials=BOOK_TRIALS)
+    _add_fresh(figure)
 
     simulate = command("simulate", "assess", "simulate a study's designs in its scenarios")
     _add_study(simulate)
@@ -45,6 +55,16 @@ def build_parser() -> ArgumentParser:
     )
     _add_output(simulate, "table", "csv", "json")
 
+    tune = command("tune", "assess", "find stopping thresholds for a stated rate of wrong stops")
+    tune.add_argument("study", metavar="STUDY", help=STUDY_HELP)
+    tune.add_argument("--design", metavar="NAME", help="default: the study's first")
+    tune.add_argument(
+        "--wrong-stops", required=True, metavar="RATE", help="the most allowed, such as 10%%"
+    )
+    _add_run(tune, trials=2000)
+    tune.add_argument("--figure", type=Path, metavar="FILE", help="draw the trade: PNG, PDF or SVG")
+    _add_output(tune, "table", "json")
+
     next_dose = command("next", "conduct", "choose the next dose from the outcomes so far")
     _add_trial_so_far(next_dose, required=True)
     _add_output(next_dose, "table", "json")
@@ -55,6 +75,15 @@ def build_parser() -> ArgumentParser:
     paths.add_argument("--scenario", metavar="NAME", help="give each path's probability")
     paths.add_argument("--figure", type=Path, metavar="FILE", help="draw them: PNG, PDF or SVG")
     _add_output(paths, "table", "csv", "json")
+
+    interview = command("interview", "consult", "write the questions to put to a clinician")
+    for outcome in "efficacy", "toxicity":
+        interview.add_argument(
+            f"--{outcome}-reference", required=True, metavar="P", help="such as 0.35 or 35%%"
+        )
+    interview.add_argument(
+        "--out", type=Path, required=True, metavar="DIR", help="for questions.html and answers.yml"
+    )
 
     elicit = command("elicit", "consult", "fit a utility to a clinician's answers")
     elicit.add_argument("answers", type=Path, metavar="ANSWERS", help="an answers file")
@@ -80,6 +109,10 @@ def _add_study(parser: ArgumentParser) -> None:
 def _add_run(parser: ArgumentParser, trials: int) -> None:
     parser.add_argument("--trials", type=int, default=trials, help=f"default: {trials}")
     parser.add_argument("--seed", type=int, default=DEFAULT_SEED, help=f"default: {DEFAULT_SEED}")
+
+
+def _add_fresh(parser: ArgumentParser) -> None:
+    parser.add_argument("--fresh", action="store_true", help="reuse nothing from earlier builds")
 
 
 def _add_trial_so_far(parser: ArgumentParser, required: bool) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 import r2dt
 
 
-def run_book(out: Path, trials: int, seed: int, only: list[str] | None) -> None:
+def run_book(out: Path, trials: int, seed: int, only: list[str] | None, **_: bool) -> None:
     print(r2dt.build_book(out, trials, seed, only))
 
 

@@ -57,7 +57,7 @@ class RuleDesign(DoseFinder):
 
     def choose(self, counts: Counts, posterior: Posterior) -> Choices:
         start = Step(self.trial.start_index)
-        started = counts.patients.any(axis=1)
+        started = map(np.any, counts.patients)
         steps = [self.step(counts[row]) if begun else start for row, begun in enumerate(started)]
         for step in steps:
             if step.dose is not None and step.dose not in range(len(self.trial.doses)):

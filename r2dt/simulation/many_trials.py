@@ -129,7 +129,7 @@ def _named(given: Mapping[str, T] | Sequence[T] | T, kind: type, noun: str) -> d
         named = {str(number): item for number, item in enumerate(items, start=1)}
     if not named or not all(isinstance(item, kind) for item in named.values()):
         raise InputError(f"simulate needs at least one {noun}, in a dict or a list")
-    return named  # type: ignore[return-value]
+    return named
 
 
 def _run_chunk(
