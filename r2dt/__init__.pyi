@@ -36,10 +36,12 @@ from .publishing.handout import hand_out as hand_out
 from .publishing.items import regenerate as regenerate
 from .publishing.report import write_report as write_report
 from .scenario import Scenario as Scenario
+from .simulation.full_knowledge import complete_information as complete_information
 from .simulation.many_trials import simulate as simulate
 from .simulation.one_trial import follow_trial as follow_trial
 from .simulation.random_scenarios import random_scenarios as random_scenarios
 from .simulation.results import Results as Results
+from .simulation.tuning import Tuning as Tuning
 from .simulation.tuning import tune as tune
 from .stopping import Admissibility as Admissibility
 from .stopping import StoppingRule as StoppingRule

@@ -47,6 +47,10 @@ class StoppingRule(Value, ABC):
         """The highest rate of toxicity that the rule names; 1 if it names none."""
         return 1.0
 
+    def thresholds(self) -> dict[str, float]:
+        """What can be tuned: the fields named ``p`` or ``p_...``. A larger one stops sooner."""
+        return {name: p for name, p in vars(self).items() if name.split("_")[0] == "p"}
+
 
 @dataclass(frozen=True)
 class Admissibility(StoppingRule):

@@ -27,11 +27,16 @@ def near_tie(trial: Trial, counts: Counts, choices: Choices, row: int) -> list[s
     ]
 
 
-def excluded_dose(trial: Trial, counts: Counts, choices: Choices, row: int) -> list[str]:
+def excluded_dose(
+    trial: Trial, counts: Counts, choices: Choices, row: int, *, toxic: bool
+) -> list[str]:
+    """A dose that is given though excluded: for toxicity, or else on some other ground."""
     given, fails = choices.dose[row], choices.verdict.fails
     if given == NO_DOSE or choices.remaining[row, given]:
         return []
     grounds = " and ".join(g.replace("_", " ") for g in fails if fails[g][row, given])
+    if ("toxicity" in grounds) != toxic:
+        return []
     started = counts.patients.any()
     cause = "the rules on moving between doses" if started else "the choice of starting dose"
     return [

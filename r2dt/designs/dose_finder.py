@@ -1,7 +1,8 @@
 """What every design has in common. Decisions, pathways, simulations and reports use only this."""
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -63,18 +64,28 @@ class DoseFinder(Value, ABC):
         """Any look-up tables from which a clinic could run the design, as rows under a title."""
         return {}
 
+    def with_thresholds(self, **thresholds: float) -> Self:
+        """This design with other thresholds in its stopping rule, such as ``p_toxicity=0.1``."""
+        return replace(self, stopping=replace(self.stopping, **thresholds))  # type: ignore[type-var]
+
     def toxicity_limit(self) -> float:
         """The observed rate of toxicity past which escalating draws a warning."""
         return self.stopping.toxicity_limit()
 
-    def cautions(self, counts: Counts, choices: Choices, row: int = 0) -> list[str]:
-        """What a clinician should know before following one row of the choices."""
+    def hazards(self, counts: Counts, choices: Choices, row: int = 0) -> list[str]:
+        """Why a clinician would refuse one row of the choices as unsafe, if they would."""
         trial, given = self.trial, int(choices.dose[row])
         return [
-            *cautions.excluded_dose(trial, counts, choices, row),
+            *cautions.excluded_dose(trial, counts, choices, row, toxic=True),
             *cautions.above_excluded_dose(trial, choices, row),
             *cautions.above_the_limit(trial, counts, given, self.toxicity_limit()),
-            *cautions.near_cutoffs(trial, choices, row),
+        ]
+
+    def doubts(self, counts: Counts, choices: Choices, row: int = 0) -> list[str]:
+        """What else a clinician should know before following that row."""
+        return [
+            *cautions.excluded_dose(self.trial, counts, choices, row, toxic=False),
+            *cautions.near_cutoffs(self.trial, choices, row),
         ]
 
     def posterior(self, outcomes: str | Counts = "") -> Posterior:
@@ -96,11 +107,12 @@ class DoseFinder(Value, ABC):
         is_full = counts.patients.sum() == trial.max_patients
         complete = bool(is_full or (dose is not None and choices.ends()[0]))
         awaited = pending.look_ahead(self, counts) if counts.pending else None
-        outlook, doubts = pending.describe(awaited, trial, dose) if awaited else ([], [])
+        outlook, warnings = pending.describe(awaited, trial, dose) if awaited else ([], [])
+        warnings = [*self.hazards(counts, choices), *warnings, *self.doubts(counts, choices)]
         return Decision(
             next_dose=dose,
             reason=" ".join([self._sentence(counts, choices, complete), *outlook]),
-            warnings=(*doubts, *self.cautions(counts, choices), *prior_warnings(trial, self.prior)),
+            warnings=(*warnings, *prior_warnings(trial, self.prior)),
             complete=complete,
             doses=evidence(trial, counts, posterior, choices),
             pending=awaited,

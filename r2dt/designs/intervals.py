@@ -4,8 +4,9 @@ Neither has a regression. Each dose is judged on its own patients, with a Beta(1
 """
 
 from abc import abstractmethod
+from dataclasses import replace
 from math import log
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from pydantic.dataclasses import dataclass
@@ -82,6 +83,9 @@ class IntervalDesign(DoseFinder):
     def boundaries(self) -> tuple[float, float]:
         """The observed toxicity rates for escalating and for descending."""
         return boundaries(self.max_toxicity - self.TARGET_MARGIN)
+
+    def with_thresholds(self, **thresholds: Any) -> Self:
+        return replace(self, **thresholds)
 
     def total_scores(self, counts: Counts) -> tuple[Floats, Integers]:
         """The sum of scores at each dose, and its patients: those with both outcomes known."""

@@ -138,6 +138,6 @@ class Design(DoseFinder):
         limit = self.escalation_limit
         return self.stopping.toxicity_limit() if limit is None else limit
 
-    def cautions(self, counts: Counts, choices: Choices, row: int = 0) -> list[str]:
+    def doubts(self, counts: Counts, choices: Choices, row: int = 0) -> list[str]:
         tie = cautions.near_tie(self.trial, counts, choices, row)
-        return [*tie, *super().cautions(counts, choices, row)]
+        return [*tie, *super().doubts(counts, choices, row)]

@@ -29,7 +29,9 @@ def pathways(
 
     A row is one path, which ends early if the trial stops. ``outcomes`` holds its new cohorts, and
     ``dose_after_1`` onwards the decision after each; ``next_dose`` is the last of them, or
-    ``None`` to stop. With a scenario, ``probability`` is the path's exact chance.
+    ``None`` to stop. With a scenario, ``probability`` is the path's exact chance. ``unsafe``
+    marks a last decision that gives a dose excluded for toxicity, or goes above one that is
+    excluded or over the design's limit.
 
     Examples
     --------
@@ -66,7 +68,7 @@ def pathways(
     history = [name for name in paths if name.startswith("dose_after")]
     paths[history] = paths[history].astype(object).where(paths[history].notna(), None)
     chance = ["probability"] if scenario is not None else []
-    return paths[["outcomes", *history, "next_dose", "action", *chance, "warning"]]
+    return paths[["outcomes", *history, "next_dose", "action", *chance, "warning", "unsafe"]]
 
 
 def _branch(
@@ -84,7 +86,7 @@ def _branch(
         if array is not None:
             array[np.arange(len(array)), given] += new
     stack = replace(stack, current=given).keeping(design.needs)
-    dose, ends, paths["warning"] = _decide(design, stack)
+    dose, ends, paths["warning"], paths["unsafe"] = _decide(design, stack)
 
     steps = zip(paths["outcomes"], given, word, strict=True)
     paths["outcomes"] = [f"{past} {index + 1}{words[w]}".strip() for past, index, w in steps]
@@ -119,12 +121,16 @@ def _cohort_sizes(design: DoseFinder, counts: Counts, cohorts: int) -> list[int]
 
 
 def _decide(design: DoseFinder, stack: Counts) -> tuple[np.ndarray, ...]:
-    """Each row's dose, whether the trial ends there, and its warnings."""
+    """Each row's dose, whether the trial ends there, its warnings, and whether it is unsafe."""
     examples, copy_of = distinct_rows(stack.table())
     counts = stack[examples]
     choices = design.choose(counts, Posterior.fit(design.prior, design.trial, counts))
-    notes = [" ".join(design.cautions(counts[row], choices, row)) for row in range(len(examples))]
-    return choices.dose[copy_of], choices.ends()[copy_of], np.array(notes, dtype=object)[copy_of]
+    notes, unsafe = np.empty(len(examples), dtype=object), np.empty(len(examples), dtype=bool)
+    for row in range(len(examples)):
+        hazards = design.hazards(one := counts[row], choices, row)
+        notes[row] = " ".join([*hazards, *design.doubts(one, choices, row)])
+        unsafe[row] = bool(hazards)
+    return tuple(each[copy_of] for each in (choices.dose, choices.ends(), notes, unsafe))
 
 
 def _chances(letter_counts: Integers, scenario: Scenario) -> Floats:
