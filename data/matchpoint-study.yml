@@ -22,6 +22,7 @@ designs:
     stopping:
       {kind: admissibility, min_efficacy: 0.45, max_toxicity: 0.4, p_efficacy: 0.03, p_toxicity: 0.05}
     no_skip_down: true
+    never_above_toxic: true  # added here; it changes none of the trial's published pathways
 
 scenarios:
   As expected: {efficacy: [0.2, 0.3, 0.5, 0.6], toxicity: [0.025, 0.05, 0.1, 0.25]}

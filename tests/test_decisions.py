@@ -56,7 +56,8 @@ def test_other_warnings(paper):
     recalibrated = r2dt.load_study("recalibrated").design()
     assert "30 mg/kg is itself excluded (high toxicity)" in recalibrated.decide("1BBB").warnings[0]
     assert recalibrated.decide("1NNE 2EEB").warnings == ()
-    risky = MATCHPOINT.decide("3NTT 3ETT 2TTT")
+    assert MATCHPOINT.decide("3NTT 3ETT 2TTT").next_dose is None
+    risky = replace(MATCHPOINT, never_above_toxic=False).decide("3NTT 3ETT 2TTT")
     assert risky.next_dose == 45 and "excluded for toxicity (30 mg)" in risky.warnings[0]
 
 
