@@ -9,6 +9,7 @@ DATA = ROOT / "data"
 STUDIES = {
     "paper": "paper-study.yml",
     "recalibrated": "recalibrated-study.yml",
+    "safeguarded": "safeguarded-study.yml",
     "example": "example-study.yml",
     "matchpoint": "matchpoint-study.yml",
 }
