@@ -1,13 +1,19 @@
+import re
+
+import nbformat
+import numpy as np
 import pandas as pd
 import pytest
 
 import r2dt
 from r2dt.publishing import chapters
 from r2dt.publishing.execution import execute, parameter_names
+from r2dt.publishing.exercises import check
 from tests.conftest import FEW_TRIALS, ROOT
 
 # For each notebook: parameters that are not its defaults, and a table or figure that they change.
 CHANGES = {
+    "run-a-trial": ({"seed": 7}, None),
     "utility-theory": ({"efficacy_reference": 0.4, "toxicity_gain_power": 0}, "table-2"),
     "elicitation": ({"answers_file": "own-trial-answers.yml", "rounding": 0.005}, "residuals"),
     "one-trial": ({"scenario": 9, "seed": 4}, "trial-log"),
@@ -21,7 +27,13 @@ CHANGES = {
     ),
     "corrected-prior": ({"ess": 3}, "prior-comparison"),
     "robustness": ({"scenario_count": 45, "answer_error": 0.01}, "mistaken-answers"),
+    "other-designs": ({"scenario_count": 45, "seed": 1}, "designs-ten"),
 }
+PARTS = {"exercise": "E", "starter": "S", "solution": "A", "check": "C"}
+
+
+def tagged(notebook, tag):
+    return [cell for cell in notebook.cells if chapters.has_tag(cell, tag)]
 
 
 def test_handouts_strip_solutions_and_overwrite_nothing(tmp_path, cli):
@@ -30,18 +42,78 @@ def test_handouts_strip_solutions_and_overwrite_nothing(tmp_path, cli):
     assert status == 0 and "elicitation.ipynb exists" in errors
     assert (tmp_path / "elicitation.ipynb").read_text() == "my work"
     assert (tmp_path / "data" / "matchpoint-study.yml").exists()
-    text = "".join(cell.source for cell in chapters.read(tmp_path / "own-trial.ipynb").cells)
-    assert text.count("**Exercise") == text.count("# Your answer") > 0
+    copy = chapters.read(tmp_path / "own-trial.ipynb")
+    text = "".join(cell.source for cell in copy.cells)
+    assert text.count("**Exercise") == len(tagged(copy, "starter")) > 0
+    assert text.count("**Exercise") == len(tagged(copy, "check"))
     assert "Solution" not in text and "../book" not in text and "../notebooks" not in text
     r2dt.hand_out(tmp_path / "teacher")
     assert "**Solution.**" in (tmp_path / "teacher" / "own-trial.ipynb").read_text()
+
+
+def test_a_handout_has_the_books_order_and_numbers_and_hides_the_drawing(tmp_path):
+    r2dt.hand_out(tmp_path, solutions=False)
+    readme = (tmp_path / "README.md").read_text()
+    assert re.findall(r"\]\((.*)\.ipynb\)", readme) == chapters.chapter_names(ROOT)
+    assert "| 3 | [One trial" in readme and "jupyter lab" in readme and "jupyter trust" in readme
+    copy = chapters.read(tmp_path / "one-trial.ipynb")
+    nbformat.validate(copy)
+    assert copy.cells[0].source.startswith("# 3. One trial")
+    assert tagged(copy, "exercise")[1].source.startswith("**Exercise 3.2: ")
+    for cell in tagged(copy, "hide-input") + tagged(copy, "check"):
+        assert cell.metadata.jupyter.source_hidden and cell.source.startswith("# Run this cell")
+    (parameters,) = tagged(chapters.read(tmp_path / "utility-theory.ipynb"), "parameters")
+    assert "jupyter" not in parameters.metadata
+
+
+@pytest.mark.parametrize("name", CHANGES)
+def test_every_exercise_has_a_starter_a_solution_and_a_check(name):
+    notebook = chapters.read(ROOT / "notebooks" / f"{name}.ipynb")
+    letters = [
+        next((PARTS[tag] for tag in PARTS if chapters.has_tag(cell, tag)), "-")
+        for cell in notebook.cells
+    ]
+    assert re.fullmatch(r"(-|ESA+C)*", "".join(letters))
+    assert all(chapters.EXERCISE.fullmatch(cell.source) for cell in tagged(notebook, "exercise"))
+    assert all("..." in cell.source for cell in tagged(notebook, "starter"))
+    assert all("check(" in cell.source for cell in tagged(notebook, "check"))
+
+
+def test_the_book_boxes_a_starter_with_its_exercise_and_hides_the_check():
+    notebook = chapters.read(ROOT / "notebooks" / "one-trial.ipynb")
+    starter = tagged(notebook, "starter")[0]
+    notebook.metadata.papermill = {"parameters": {}}
+    page = chapters.as_page(notebook, "one-trial")
+    place = page.cells.index(starter)
+    assert "{exercise-start}" in page.cells[place - 2].source
+    assert "{exercise-end}" in page.cells[place + 1].source
+    assert not tagged(page, "check")
+
+
+@pytest.mark.parametrize(
+    ("answer", "expected", "verdict"),
+    [
+        (..., 1, "Not answered yet"),
+        ([0.5, ...], [0.5, 1], "Not answered yet"),
+        (0.5004, 0.5, "Right."),
+        (0.502, 0.5, "Not yet. Hint: look again"),
+        (0.5, [0.5, 0.5], "Not yet."),
+        (np.array([1, 2]), (1, 2), "Right."),
+        ("averse", "averse", "Right."),
+        ("prone", "averse", "Not yet."),
+        (None, 0, "Not yet."),
+    ],
+)
+def test_a_check_tells_right_from_wrong_and_from_blank(capsys, answer, expected, verdict):
+    check(answer, expected, hint="look again")
+    assert capsys.readouterr().out.startswith(verdict)
 
 
 def test_every_chapter_has_a_change_to_try():
     assert list(CHANGES) == chapters.chapter_names(ROOT)
 
 
-@pytest.mark.slow
+@pytest.mark.full
 @pytest.mark.parametrize("name", CHANGES)
 def test_student_copies_run_and_follow_their_parameters(site, tmp_path, name):
     r2dt.hand_out(tmp_path, solutions=False)
@@ -50,8 +122,13 @@ def test_student_copies_run_and_follow_their_parameters(site, tmp_path, name):
     notebook, (parameters, item) = tmp_path / f"{name}.ipynb", CHANGES[name]
     if "trials" in parameter_names(notebook):
         parameters = parameters | {"trials": FEW_TRIALS}
-    execute(notebook, parameters, tmp_path)
+    executed = execute(notebook, parameters, tmp_path)
 
+    for cell in tagged(executed, "check"):
+        said = "".join(output.text for output in cell.outputs).splitlines()
+        assert said and all(line.startswith("Not answered yet") for line in said), cell.source
+    if item is None:  # the chapter saves no file
+        return
     changed = next(path for path in tmp_path.glob(f"*/{item}.*") if path.suffix in (".csv", ".png"))
     assert changed.read_bytes() != (site / changed.relative_to(tmp_path)).read_bytes()
     if "study_name" in parameters:

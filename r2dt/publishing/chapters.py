@@ -11,20 +11,16 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-import yaml
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell, new_notebook
 
+from r2dt.publishing.contents import EXERCISE, chapter_numbers
 from r2dt.publishing.page import file_links
-
-EXERCISE = re.compile(r"\*\*Exercise: (.*?)\.?\*\*\s*(.*)", re.DOTALL)
 
 
 def chapter_names(root: Path) -> list[str]:
     """The notebooks in the table of contents, in order."""
-    toc = yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8"))
-    entries = [Path(chapter["file"]) for part in toc["parts"] for chapter in part["chapters"]]
-    return [entry.name for entry in entries if entry.parent.name == "notebooks"]
+    return list(chapter_numbers(root))
 
 
 def read(path: Path) -> NotebookNode:
@@ -43,7 +39,8 @@ def flatten_links(markdown: str) -> str:
 def as_page(executed: NotebookNode, name: str) -> NotebookNode:
     """The notebook as Sphinx should see it. Its metadata records the run and its conclusions."""
     parameters = executed.metadata.papermill.parameters
-    cells = [cell for cell in executed.cells if not has_tag(cell, "injected-parameters")]
+    unseen = "injected-parameters", "check"
+    cells = [cell for cell in executed.cells if not any(has_tag(cell, tag) for tag in unseen)]
     conclusions = []
     for cell in cells:
         cell.metadata = {"tags": cell.metadata.get("tags", [])}
@@ -109,19 +106,28 @@ def _link_files(html: str, kind: str, name: str) -> str:
 
 
 def _with_directives(cells: list[NotebookNode], chapter: str) -> list[NotebookNode]:
+    """Box each exercise with its starter code, and fold its solution."""
     page, exercises = [], 0
-    for is_solution, run in groupby(cells, lambda cell: has_tag(cell, "solution")):
-        if is_solution:
-            start = f"```{{solution-start}} {chapter}-{exercises}\n:class: dropdown\n```"
-            page.append(new_markdown_cell(start))
-        for cell in run:
-            if is_solution:
-                cell.source = cell.source.removeprefix("**Solution.** ")
-            if has_tag(cell, "exercise") and (parts := EXERCISE.fullmatch(cell.source)):
-                exercises += 1
-                label = f":label: {chapter}-{exercises}"
-                cell.source = f"````{{exercise}} {parts[1]}\n{label}\n\n{parts[2]}\n````"
-            page.append(cell)
-        if is_solution:
-            page.append(new_markdown_cell("```{solution-end}\n```"))
+    for part, group in groupby(cells, _part_of_exercise):
+        run = list(group)
+        if part == "exercise" and (parts := EXERCISE.fullmatch(run[0].source)):
+            exercises += 1
+            run[0].source = parts[2]
+            page += _between("exercise", f"{parts[1]}\n:label: {chapter}-{exercises}", run)
+        elif part == "solution":
+            run[0].source = run[0].source.removeprefix("**Solution.** ")
+            page += _between("solution", f"{chapter}-{exercises}\n:class: dropdown", run)
+        else:
+            page += run
     return page
+
+
+def _part_of_exercise(cell: NotebookNode) -> str | None:
+    if has_tag(cell, "exercise") or has_tag(cell, "starter"):
+        return "exercise"
+    return "solution" if has_tag(cell, "solution") else None
+
+
+def _between(directive: str, heading: str, cells: list[NotebookNode]) -> list[NotebookNode]:
+    start, end = f"````{{{directive}-start}} {heading}\n````", f"```{{{directive}-end}}\n```"
+    return [new_markdown_cell(start), *cells, new_markdown_cell(end)]

@@ -10,12 +10,18 @@ def check(answer: Any, expected: Any, hint: str, tolerance: float = 0.001) -> No
 
     Numbers, and arrays of them, may be out by ``tolerance``. Anything else must be equal.
     """
-    if answer is ...:
+    if _is_blank(answer):
         print("Not answered yet: replace the ... above, and run both cells again.")
     elif _agrees(answer, expected, tolerance):
         print("Right.")
     else:
         print(f"Not yet. Hint: {hint}")
+
+
+def _is_blank(answer: Any) -> bool:
+    if isinstance(answer, dict):
+        answer = list(answer.values())
+    return any(map(_is_blank, answer)) if isinstance(answer, list | tuple) else answer is ...
 
 
 def _agrees(answer: Any, expected: Any, tolerance: float) -> bool:
