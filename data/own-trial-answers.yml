@@ -1,20 +1,25 @@
-# Illustrative answers, not a clinician's, for the trial in example-study.yml.
-# They are in whole percentages, with one spare lottery for each outcome and a spare trade-off.
+# Illustrative answers, not a clinician's, for the trial in example-study.yml. The questions are
+# from: r2dt interview --efficacy-reference 30% --toxicity-reference 25% --out interview
 efficacy:
   reference: 30%
   lotteries:
-    - {between: [30%, 60%], certain: 42%}
-    - {between: [10%, 30%], certain: 22%}
-    - {between: [20%, 60%], certain: 32%}
-    - {between: [70%, 30%], chance: 25%, certain: 37%}
+    - {between: [30%, 90%], certain: 55%}
+    - {between: [5%, 30%], certain: 20%}
+    - {between: [20%, 80%], certain: 38%}
+    - {between: [5%, 60%], certain: 28%}
 toxicity:
   reference: 25%
   lotteries:
     - {between: [5%, 25%], certain: 17%}
-    - {between: [25%, 55%], certain: 37%}
-    - {between: [5%, 45%], certain: 29%}
-    - {between: [25%, 65%], chance: 75%, certain: 31%}
-trade_offs:
-  - [[30%, 25%], [50%, 41%]]
-  - [[15%, 5%], [45%, 65%]]
-  - [[40%, 10%], [60%, 30%]]
+    - {between: [25%, 80%], certain: 47%}
+    - {between: [10%, 70%], certain: 39%}
+    - {between: [5%, 60%], certain: 34%}
+trade_offs:  # pairs of equally good [efficacy, toxicity] points
+  - [[5%, 5%], [10%, 26%]]
+  - [[10%, 25%], [20%, 42%]]
+  - [[20%, 5%], [40%, 50%]]
+  - [[20%, 20%], [70%, 77%]]
+  - [[20%, 50%], [30%, 76%]]
+  - [[40%, 30%], [95%, 63%]]
+  - [[60%, 60%], [95%, 79%]]
+  - [[70%, 70%], [95%, 83%]]

@@ -13,7 +13,8 @@ from r2dt.utility import Attitude, R2DTUtility
 from r2dt.values import InnerProbability, Point, Probability, Value
 
 OUTCOMES = ("efficacy", "toxicity")
-TOLERANCE = 0.02  # a fit that misses an answer by more than this contradicts it
+TOLERANCE = 0.02  # how far an answer may be out, before it is rounded
+ROUNDINGS = 0.05, 0.01, 0.005, 0.001
 TradeOff = tuple[Point, Point]
 Place = tuple[str | int, ...]
 
@@ -37,8 +38,22 @@ def name_of(place: Place) -> str:
     return " ".join([*(singular.get(str(s), str(s)) for s in place[:-1]), str(place[-1] + 1)])
 
 
-def _percent(probability: float) -> str:
+def percent(probability: float) -> str:
     return f"{100 * probability:.4g}%"
+
+
+def rounding_of(answers: Sequence[float] | np.ndarray) -> float:
+    """The step to which answers seem to have been rounded: 0.05 if all are multiples of 5%."""
+    for step in ROUNDINGS:
+        steps = np.divide(answers, step)
+        if np.abs(steps - steps.round()).max(initial=0) < 1e-6:
+            return step
+    return 0.0001
+
+
+def leeway(rounding: float) -> float:
+    """How far from the truth a rounded answer can be, and still not be a mistake."""
+    return TOLERANCE + rounding / 2
 
 
 @dataclass(frozen=True)
@@ -62,11 +77,18 @@ class Lottery(Value):
     def question(self, outcome: str) -> str:
         """The question in clinical words."""
         rate = "response rate" if outcome == "efficacy" else "toxicity rate"
-        first, second = map(_percent, self.between)
+        first, second = map(percent, self.between)
         gamble = f"{first} or {second}, with equal chances"
         if self.chance != 0.5:
             gamble = f"{first} with probability {self.chance:g}, and otherwise {second}"
         return f"A treatment's {rate} is {gamble}. What known {rate} would be just as good?"
+
+    def kind(self, reference: float, outcome: str) -> str:
+        """Whether it lies among ``"gains"``, among ``"losses"``, or is ``"mixed"``."""
+        above, below = ("gains", "losses") if outcome == "efficacy" else ("losses", "gains")
+        if min(self.between) >= reference:
+            return above
+        return below if max(self.between) <= reference else "mixed"
 
     def predicted(self, attitude: Attitude, outcome: str) -> float:
         """The answer of someone with this attitude."""
@@ -80,8 +102,8 @@ def trade_off_question(trade_off: TradeOff) -> str:
     """The question whose answer is the second point's toxicity."""
     (efficacy, toxicity), (other, _) = trade_off
     return (
-        f"One treatment has {_percent(efficacy)} response and {_percent(toxicity)} toxicity. "
-        f"Another has {_percent(other)} response. At what toxicity are they equally good?"
+        f"One treatment has {percent(efficacy)} response and {percent(toxicity)} toxicity. "
+        f"Another has {percent(other)} response. At what toxicity are they equally good?"
     )
 
 

@@ -11,27 +11,28 @@ from itertools import product
 import numpy as np
 from scipy.optimize import OptimizeResult, brentq, least_squares
 
-from r2dt.elicitation.answers import AnswerError, Lottery, OutcomeAnswers
+from r2dt.elicitation import prediction
+from r2dt.elicitation.answers import AnswerError, Lottery, OutcomeAnswers, leeway, rounding_of
 from r2dt.utility import Attitude
 from r2dt.values import Floats
 
 # The search is over the logs of (loss aversion, gain power, loss power).
-LOWEST, HIGHEST = np.log([1e-4, 0.01, 0.01]), np.log([1e4, 19.9, 19.9])
+LOWEST, HIGHEST = prediction.LOWEST[:3], prediction.HIGHEST[:3]
 PARAMETERS = ("loss aversion", "the gain power", "the loss power")
 TIGHT = {"xtol": 1e-14, "ftol": 1e-14, "gtol": 1e-15}
 EXACT = 1e-5  # a miss this small, in probability, is no miss
 
 
+def first_guess(answers: OutcomeAnswers, outcome: str) -> Floats:
+    """The logs of an attitude from which to start fitting a whole interview."""
+    starts = _starts(*_gains_and_chances(answers, outcome))
+    return starts[0] if len(starts) == 1 else prediction.logs_of(fit_attitude(answers, outcome))
+
+
 def fit_attitude(answers: OutcomeAnswers, outcome: str) -> Attitude:
-    """The attitude whose certainty equivalents are nearest the answers."""
-    lotteries, direction = answers.lotteries, 1 if outcome == "efficacy" else -1
-    for index, lottery in enumerate(lotteries):
-        if cause := _fault(lottery):
-            raise _ask_again(answers, outcome, index, cause)
-    points = np.array([[*lottery.between, lottery.certain] for lottery in lotteries]).reshape(-1, 3)
-    gains = direction * (points - answers.reference)
-    chances = np.array([[lottery.chance, 1 - lottery.chance] for lottery in lotteries])
-    _check_coverage(answers, outcome, gains)
+    """The attitude whose certainty equivalents are nearest to one outcome's answers."""
+    lotteries = answers.lotteries
+    gains, chances = _gains_and_chances(answers, outcome)
 
     def attitude_at(logs: Floats) -> Attitude:
         return Attitude(answers.reference, *np.exp(logs))
@@ -68,13 +69,27 @@ def fit_attitude(answers: OutcomeAnswers, outcome: str) -> Attitude:
     return attitude_at(best.x)
 
 
-def _fault(lottery: Lottery) -> str | None:
+def _gains_and_chances(answers: OutcomeAnswers, outcome: str) -> tuple[Floats, Floats]:
+    """Each lottery's two outcomes and answer, as gains, and its two chances; or a refusal."""
+    lotteries, direction = answers.lotteries, 1 if outcome == "efficacy" else -1
+    # A rough answer can fall at or just past a lottery's end, and is usable if others help.
+    slack = leeway(rounding_of([each.certain for each in lotteries])) if len(lotteries) > 3 else 0
+    for index, lottery in enumerate(lotteries):
+        if cause := _fault(lottery, slack):
+            raise _ask_again(answers, outcome, index, cause)
+    points = np.array([[*lottery.between, lottery.certain] for lottery in lotteries]).reshape(-1, 3)
+    gains = direction * (points - answers.reference)
+    _check_coverage(answers, outcome, gains)
+    return gains, np.array([[lottery.chance, 1 - lottery.chance] for lottery in lotteries])
+
+
+def _fault(lottery: Lottery, slack: float) -> str | None:
     low, high = sorted(lottery.between)
     if low == high or lottery.chance in (0, 1):
         return (
             "nothing in this lottery is uncertain, so it says nothing; vary its outcomes or chance"
         )
-    if not low < lottery.certain < high:
+    if not low - slack < lottery.certain < high + slack:
         return (
             f"the certainty equivalent {lottery.certain:g} must lie strictly between the "
             f"lottery's outcomes, {low:g} and {high:g}"

@@ -10,15 +10,17 @@ import pandas as pd
 
 from r2dt.elicitation.answers import (
     OUTCOMES,
-    TOLERANCE,
-    AnswerError,
     Answers,
     Lottery,
     name_of,
     predicted_trade_off,
+    rounding_of,
     trade_off_question,
 )
 from r2dt.elicitation.attitude import fit_attitude
+from r2dt.elicitation.doubts import find_doubts
+from r2dt.elicitation.ranges import Range, parameter_ranges
+from r2dt.elicitation.together import UNKNOWNS, fit_together
 from r2dt.elicitation.weights import fit_weights, solve_weights
 from r2dt.errors import FitWarning, InputError
 from r2dt.stopping import ContourRule, StoppingRule
@@ -27,10 +29,19 @@ from r2dt.utility import Attitude, R2DTUtility
 
 @dataclass(frozen=True)
 class Elicited:
-    """The fitted ``utility``, and the ``answers`` from which it came."""
+    """The fitted ``utility``, and the ``answers`` from which it came.
+
+    ``rounding`` is the step to which the answers were rounded. If it is None, they show it.
+    """
 
     utility: R2DTUtility
     answers: Answers
+    rounding: float | None = None
+
+    @property
+    def step(self) -> float:
+        """The step to which the answers are taken to be rounded."""
+        return rounding_of(self.answers.given()) if self.rounding is None else self.rounding
 
     @property
     def stopping(self) -> StoppingRule | None:
@@ -48,11 +59,31 @@ class Elicited:
         u = self.utility
         return _by_name([u.efficacy, u.toxicity], [u.k_efficacy, u.k_toxicity])
 
+    def ranges(self) -> pd.DataFrame:
+        """Each fitted parameter's ``estimate``, and the ``low`` and ``high`` ends of its range.
+
+        A range is two standard errors either way, from the rounding or, if it is larger, from
+        the answers' scatter. A ``loss_ratio`` is how many times as much a loss of ten points
+        counts as a gain of ten. Unlike loss aversion, it can be compared between clinicians.
+        """
+        rows = {name: (r.estimate, r.low, r.high) for name, r in self._ranges().items()}
+        return pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "low", "high"])
+
+    def doubts(self) -> list[str]:
+        """What :func:`elicit` warned of, each with the question to ask again."""
+        return find_doubts(self.answers, self._fitted(), self._ranges(), self.step)
+
+    def _ranges(self) -> dict[str, Range]:
+        return parameter_ranges(self.utility, self.answers, self.step)
+
+    def _fitted(self) -> np.ndarray:
+        return self.answers.predicted(self.utility).clip(0, 1)
+
     def residuals(self) -> pd.DataFrame:
         """Each answer beside the fit's, as probabilities. The residual is given less fitted."""
         rows = [(name_of(place), *rest) for place, *rest in self.answers.questions()]
         table = pd.DataFrame(rows, columns=["answer", "question", "given"])
-        table["fitted"] = self.answers.predicted(self.utility)
+        table["fitted"] = self._fitted()
         table["residual"] = table["given"] - table["fitted"]
         return table
 
@@ -81,13 +112,16 @@ class Elicited:
     def sensitivity(self, step: float = 0.01) -> pd.DataFrame:
         """How far each parameter moves, at most, when one answer moves up or down by ``step``.
 
-        Weights are followed outside [0, 1]. A row is NaN if the moved answer is impossible.
+        A row is NaN if the moved answer is impossible. With no spare answers, weights are
+        followed outside [0, 1].
         """
         given, base = self.answers.given(), pd.Series(self.parameters())
         moves = {}
         for (place, *_), nudge in zip(self.answers.questions(), np.eye(len(given)), strict=True):
             try:
-                nudged = [self.answers.answered(given + way * nudge) for way in (-step, step)]
+                nudged = [
+                    self.answers.answered((given + way * nudge).clip(0, 1)) for way in (-step, step)
+                ]
                 table = pd.DataFrame(map(_unchecked_parameters, nudged))
                 moves[name_of(place)] = (table - base).abs().max()
             except ValueError:
@@ -120,16 +154,30 @@ def _attitudes(answers: Answers) -> tuple[Attitude, Attitude]:
     return fit_attitude(answers.efficacy, "efficacy"), fit_attitude(answers.toxicity, "toxicity")
 
 
+def _has_spares(answers: Answers) -> bool:
+    return len(answers.given()) > UNKNOWNS
+
+
 def _unchecked_parameters(answers: Answers) -> dict[str, float]:
+    if _has_spares(answers):
+        return Elicited(fit_together(answers), answers).parameters()
     attitudes = _attitudes(answers)
     return _by_name(attitudes, solve_weights(*attitudes, answers.trade_offs))
 
 
-def elicit(answers: Answers) -> Elicited:
-    """Solve for the utility, or fit it by least squares if there are spare answers.
+def elicit(answers: Answers, rounding: float | None = None) -> Elicited:
+    """Fit a utility to all the answers together. Eight, the fewest possible, are solved exactly.
 
-    An answer that cannot be used raises an error, and one that the fit misses by more than two
-    points draws a warning. Both give the question to ask again.
+    An answer that cannot be used raises an error. A contradiction draws a warning, and so does a
+    parameter that is absurd or poorly fixed. Each gives the question to ask again.
+
+    Parameters
+    ----------
+    answers
+        The interview.
+    rounding
+        The step to which the answers were rounded, such as 0.05. By default they show it. It
+        sets the ranges and the warnings, and has no effect on the utility.
 
     Examples
     --------
@@ -140,11 +188,13 @@ def elicit(answers: Answers) -> Elicited:
     """
     if not isinstance(answers, Answers):
         raise InputError("elicit needs Answers; read a file with load_answers first")
-    fit = Elicited(fit_weights(*_attitudes(answers), answers.trade_offs), answers)
-    fitted = answers.predicted(fit.utility)
-    for (place, question, given), value in zip(answers.questions(), fitted, strict=True):
-        if abs(given - value) > TOLERANCE:
-            cause = f"the answer {given:g} contradicts the others, and the fit gives {value:.3f}"
-            miss = AnswerError(place, f'{cause}. Ask again: "{question}"')
-            warnings.warn(str(miss), FitWarning, stacklevel=2)
+    if rounding is not None and not 0 < rounding <= 0.5:
+        raise InputError(f"a rounding of {rounding} cannot be used; write 0.05 for the nearest 5%")
+    if _has_spares(answers):
+        utility = fit_together(answers)
+    else:
+        utility = fit_weights(*_attitudes(answers), answers.trade_offs)
+    fit = Elicited(utility, answers, rounding)
+    for doubt in fit.doubts():
+        warnings.warn(doubt, FitWarning, stacklevel=2)
     return fit

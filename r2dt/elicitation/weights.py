@@ -9,15 +9,8 @@ difference between the points and :math:`w = u_E u_T`,
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import least_squares
 
-from r2dt.elicitation.answers import (
-    TOLERANCE,
-    AnswerError,
-    TradeOff,
-    predicted_trade_off,
-    trade_off_question,
-)
+from r2dt.elicitation.answers import AnswerError, TradeOff, leeway, rounding_of, trade_off_question
 from r2dt.utility import Attitude, R2DTUtility
 from r2dt.values import Floats
 
@@ -29,7 +22,7 @@ FAR_APART = [((0.2, 0.1), (0.3, 0.5)), ((0.6, 0.6), (0.9, 0.7))]
 def fit_weights(
     efficacy: Attitude, toxicity: Attitude, trade_offs: Sequence[TradeOff]
 ) -> R2DTUtility:
-    """The utility with these attitudes whose weights best meet the trade-offs."""
+    """The utility with these attitudes whose weights solve two trade-offs."""
     weights = solve_weights(efficacy, toxicity, trade_offs)
     if np.abs(weights - weights.clip(0, 1)).max() > ROUNDING:
         raise AnswerError(
@@ -42,44 +35,57 @@ def fit_weights(
 
 def solve_weights(efficacy: Attitude, toxicity: Attitude, trade_offs: Sequence[TradeOff]) -> Floats:
     """The two weights, which lie outside [0, 1] if the answers force them to."""
+    _check_directions(trade_offs)
+    return _distinct_solution(efficacy, toxicity, trade_offs, smallest=1e-4)
+
+
+def check_trade_offs(typical: R2DTUtility, trade_offs: Sequence[TradeOff]) -> None:
+    """Refuse trade-offs that could not fix the weights, whatever the attitudes prove to be."""
+    _check_directions(trade_offs)
+    _distinct_solution(typical.efficacy, typical.toxicity, trade_offs, smallest=1e-12)
+
+
+def guess_weights(guess: R2DTUtility, trade_offs: Sequence[TradeOff]) -> Floats:
+    """The weights from which to start fitting a whole interview, given a guess's attitudes."""
+    return np.linalg.lstsq(*_equations(guess.efficacy, guess.toxicity, trade_offs))[0].clip(0, 1)
+
+
+def _check_directions(trade_offs: Sequence[TradeOff]) -> None:
     if len(trade_offs) < 2:
         raise AnswerError(("trade_offs",), f"two weights need two trade-offs. {_also(trade_offs)}")
+    # A rough answer can hide a small rise in toxicity, and is usable if others help.
+    slack = leeway(rounding_of([pair[1][1] for pair in trade_offs])) if len(trade_offs) > 2 else 0
     for index, ((e1, t1), (e2, t2)) in enumerate(trade_offs):
-        if (e2 - e1) * (t2 - t1) <= 0:
+        if e1 == e2 or np.sign(e2 - e1) * (t2 - t1) <= -slack:
             cause = "these points cannot be traded: the more effective must also be the more toxic"
             raise AnswerError(("trade_offs", index), f"{cause}. {_again(trade_offs[index])}")
 
+
+def _equations(
+    efficacy: Attitude, toxicity: Attitude, trade_offs: Sequence[TradeOff]
+) -> tuple[Floats, Floats]:
     points = np.array(trade_offs)
     u_efficacy = efficacy.marginal(points[..., 0], rising=True)
     u_toxicity = toxicity.marginal(points[..., 1], rising=False)
     delta_e, delta_t, delta_w = (
         np.diff(u) for u in (u_efficacy, u_toxicity, u_efficacy * u_toxicity)
     )
-    equations = np.hstack([delta_e - delta_w, delta_t - delta_w])
-    lengths = np.linalg.norm(equations, axis=1, keepdims=True).clip(1e-300)
-    weights, _, rank, _ = np.linalg.lstsq(equations / lengths, -delta_w / lengths, rcond=1e-4)
+    left = np.hstack([delta_e - delta_w, delta_t - delta_w])
+    lengths = np.linalg.norm(left, axis=1, keepdims=True).clip(1e-300)
+    return left / lengths, (-delta_w / lengths).ravel()
+
+
+def _distinct_solution(
+    efficacy: Attitude, toxicity: Attitude, trade_offs: Sequence[TradeOff], smallest: float
+) -> Floats:
+    weights, _, rank, _ = np.linalg.lstsq(*_equations(efficacy, toxicity, trade_offs), smallest)
     if rank < 2:
         raise AnswerError(
             ("trade_offs", len(trade_offs) - 1),
             "this says the same about the weights as trade-off 1, so they cannot be told apart. "
             + _also(trade_offs),
         )
-
-    weights = weights.ravel()
-    if len(trade_offs) == 2:
-        return weights
-
-    # Spare answers are fitted in the units of the question, which the equations distort.
-    def misses(k: Floats) -> list[float]:
-        utility = R2DTUtility(efficacy, toxicity, *k)
-        return [predicted_trade_off(pair, utility) - pair[1][1] for pair in trade_offs]
-
-    starts = weights.clip(0.001, 0.999), np.array([0.3, 0.3])
-    fits = [least_squares(misses, k, bounds=(0, 1), xtol=1e-12, gtol=1e-14) for k in starts]
-    best = min(fits, key=lambda fit: fit.cost)
-    on_the_edge = np.abs(best.x - 0.5).max() > 0.5 - ROUNDING
-    forced_out = np.abs(weights - 0.5).max() > 0.5 + ROUNDING and np.abs(best.fun).max() > TOLERANCE
-    return weights if on_the_edge and forced_out else best.x
+    return weights
 
 
 def _again(*trade_offs: TradeOff) -> str:
