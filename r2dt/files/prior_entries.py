@@ -1,18 +1,95 @@
 """The ways that a study file can state a prior."""
 
 import warnings
+from abc import abstractmethod
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 from pydantic import Discriminator, Tag
 from pydantic.dataclasses import dataclass
 
-from r2dt.errors import FitWarning
+from r2dt.errors import FitWarning, InputError
 from r2dt.files.document import Document
+from r2dt.models.beta import BetaPrior
 from r2dt.models.calibration import PriorMeaning
-from r2dt.models.logistic import LogisticPrior
+from r2dt.models.increasing import IncreasingPrior
+from r2dt.models.logistic import LogisticPrior, Normal
+from r2dt.models.outcome_model import OutcomeModel
+from r2dt.models.plateau import PlateauPrior
 from r2dt.models.prior import Prior
 from r2dt.trial import Trial
-from r2dt.values import Value
+from r2dt.values import InnerProbability, Positive, Value
+
+_RISING = {"increasing": IncreasingPrior, "plateau": PlateauPrior}
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Entry(Value):
+    """The flags that choose a model other than the paper's."""
+
+    increasing: bool = False
+    plateau: bool = False
+    independent: bool = False
+
+    def flag(self, outcome: str) -> str | None:
+        flags = [name for name in (*_RISING, "independent") if getattr(self, name)]
+        if len(flags) > 1:
+            raise InputError(f"{flags[0]!r} and {flags[1]!r} are different models; keep only one")
+        if self.plateau and outcome == "toxicity":
+            raise InputError(
+                "a plateau is a model of efficacy, and would take higher doses to be no more "
+                "toxic; write 'increasing: true' in its place"
+            )
+        return flags[0] if flags else None
+
+    @abstractmethod
+    def build(self, outcome: str, doses: Sequence[float]) -> tuple[OutcomeModel, Sequence[str]]:
+        """The model, and the targets that it misses."""
+
+
+@dataclass(frozen=True)
+class _Coefficients(_Entry):
+    intercept: Normal
+    slope: Normal
+    quadratic: Normal | None = None
+
+    def build(self, outcome: str, doses: Sequence[float]) -> tuple[OutcomeModel, Sequence[str]]:
+        flag = self.flag(outcome)
+        if flag is None:
+            return LogisticPrior(self.intercept, self.slope, self.quadratic), ()
+        if flag == "independent":
+            raise InputError("independent doses have no intercept or slope; give 'means' and 'ess'")
+        if self.quadratic:
+            raise InputError(
+                f"a quadratic term could make the curve fall, which '{flag}: true' rules out; "
+                "remove one of the two"
+            )
+        return _RISING[flag](self.intercept, self.slope), ()
+
+
+@dataclass(frozen=True)
+class _Meaning(_Entry):
+    means: tuple[InnerProbability, ...]
+    ess: Positive
+
+    def build(self, outcome: str, doses: Sequence[float]) -> tuple[OutcomeModel, Sequence[str]]:
+        flag, meaning = self.flag(outcome), PriorMeaning(self.means, self.ess)
+        if flag == "independent":
+            if not 0.01 <= self.ess <= 1000:
+                raise InputError(f"an ess of {self.ess:g} is too extreme; give 0.01 to 1000")
+            model = BetaPrior(self.means, self.ess)
+            model.means(doses)  # refuses the wrong number of means
+            return model, ()
+        if flag is None:
+            fit = meaning.calibrate(doses, quadratic=outcome == "efficacy")
+        elif list(self.means) != sorted(self.means):
+            raise InputError(
+                f"the means fall with dose, which '{flag}: true' rules out; "
+                "give means that never fall, or remove the flag"
+            )
+        else:
+            fit = meaning.calibrate(doses, model=_RISING[flag])
+        return fit.prior, fit.misses
 
 
 def _form_of_prior(given: Any) -> str:
@@ -20,7 +97,7 @@ def _form_of_prior(given: Any) -> str:
 
 
 _OutcomePrior = Annotated[
-    Annotated[LogisticPrior, Tag("direct")] | Annotated[PriorMeaning, Tag("meaning")],
+    Annotated[_Coefficients, Tag("direct")] | Annotated[_Meaning, Tag("meaning")],
     Discriminator(_form_of_prior),
 ]
 
@@ -37,14 +114,10 @@ class PriorEntry(Value):
         )
 
 
-def _outcome_prior(
-    document: Document, outcome: str, entry: LogisticPrior | PriorMeaning, trial: Trial
-) -> LogisticPrior:
-    if isinstance(entry, LogisticPrior):
-        return entry
+def _outcome_prior(document: Document, outcome: str, entry: _Entry, trial: Trial) -> OutcomeModel:
     with document.at("prior", outcome), warnings.catch_warnings():
         warnings.simplefilter("ignore", FitWarning)  # repeated below, with the place
-        fit = entry.calibrate(trial.doses, quadratic=outcome == "efficacy")
-    for miss in fit.misses:
+        model, misses = entry.build(outcome, trial.doses)
+    for miss in misses:
         warnings.warn(str(document.error(("prior", outcome), miss)), FitWarning, stacklevel=4)
-    return fit.prior
+    return model

@@ -64,6 +64,12 @@ class BetaPrior(OutcomeModel):
         means = np.array(self.centres)
         return means, means * (1 - means) / (self.weight + 1)
 
+    def parameters(self) -> dict[str, str]:
+        return {
+            f"Dose level {level}": f"Beta({self.weight * mean:.3g}, {self.weight * (1 - mean):.3g})"
+            for level, mean in enumerate(self.centres, start=1)
+        }
+
     def numbers_held(self, trial: Trial) -> int:
         return 10 * len(trial.doses)  # data sets share the few distinct counts of one dose
 

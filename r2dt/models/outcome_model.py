@@ -1,5 +1,6 @@
 """What a probability model must do, so that any design can use it."""
 
+import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
@@ -30,6 +31,16 @@ class OutcomeModel(Value, ABC):
         mean, variance = self.moments(doses)
         return float(np.mean(mean * (1 - mean) / np.maximum(variance, 1e-100) - 1))
 
+    def parameters(self) -> dict[str, str]:
+        """Each parameter's name and its prior in words, as the rows of a table."""
+        fields = dataclasses.fields(self) if dataclasses.is_dataclass(self) else ()
+        values = {field.name: getattr(self, field.name) for field in fields}
+        return {
+            name.replace("_", " ").capitalize(): _in_words(value)
+            for name, value in values.items()
+            if value is not None
+        } or {"Model": type(self).__name__}
+
     def warnings(self, outcome: str, doses: Sequence[float]) -> list[str]:
         """What a user should know before taking this as the prior of an outcome."""
         return []
@@ -37,3 +48,14 @@ class OutcomeModel(Value, ABC):
     def numbers_held(self, trial: Trial) -> int:
         """Roughly how many numbers one posterior takes up, so that simulations can bound memory."""
         return 120 * len(trial.doses)
+
+
+def _in_words(value: object) -> str:
+    """A number, a list of them, or a value such as ``Normal(mean 0, sd 1)``, to three figures."""
+    if isinstance(value, tuple | list):
+        return ", ".join(map(_in_words, value))
+    if dataclasses.is_dataclass(value):
+        names = [field.name for field in dataclasses.fields(value)]
+        parts = ", ".join(f"{name} {_in_words(getattr(value, name))}" for name in names)
+        return f"{type(value).__name__}({parts})"
+    return f"{value:.3g}" if isinstance(value, float) else str(value)

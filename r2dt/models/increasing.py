@@ -1,0 +1,72 @@
+r"""A logistic regression on log dose in which more drug never lowers the probability.
+
+.. math:: \operatorname{logit} \pi = \mu + \beta x, \qquad \beta \ge 0.
+
+The slope's normal prior is truncated at 0, so what is seen at one dose is a lower bound for those
+above it. Three toxicities at the lowest dose then count against every dose.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from pydantic.dataclasses import dataclass
+from scipy.special import expit
+
+from r2dt.models.logistic import Normal, centred_log_doses
+from r2dt.models.outcome_model import OutcomeModel
+from r2dt.models.posterior import OutcomePosterior
+from r2dt.numerics.distinct import distinct_rows
+from r2dt.numerics.grid import Grid
+from r2dt.numerics.rising import Line, prior_nodes, rising_grid, rising_masses
+from r2dt.trial import Trial
+from r2dt.values import Floats, Integers
+
+
+@dataclass(frozen=True)
+class IncreasingPrior(OutcomeModel):
+    """The priors of the ``intercept``, and of the ``slope`` before it is truncated at 0.
+
+    Examples
+    --------
+    >>> prior = IncreasingPrior(Normal(-2.6, 2.9), Normal(0.5, 2.9))
+    >>> print(prior.means([20, 30, 40, 50]).round(2))
+    [0.14 0.2  0.27 0.33]
+    """
+
+    intercept: Normal
+    slope: Normal
+
+    def covariates(self, doses: Sequence[float]) -> Floats:
+        """The x of each dose, in a row for each equally probable shape of curve."""
+        return centred_log_doses(doses)[None]
+
+    def moments(self, doses: Sequence[float]) -> tuple[Floats, Floats]:
+        covariates = self.covariates(doses)
+        x, places = np.unique(covariates, return_inverse=True)
+        intercepts, slopes, weights = prior_nodes(self._line(x))
+        chances = expit(intercepts + x[:, None] * slopes)
+        means = chances @ weights
+        variances = (chances - means[:, None]) ** 2 @ weights
+        means, variances = (each[places.reshape(covariates.shape)] for each in (means, variances))
+        return means.mean(axis=0), variances.mean(axis=0) + means.var(axis=0)
+
+    def parameters(self) -> dict[str, str]:
+        rows = super().parameters()
+        return rows | {"Slope": rows["Slope"] + ", truncated at 0"}
+
+    def _line(self, x: Floats) -> Line:
+        means, sds = np.array([[term.mean, term.sd] for term in (self.intercept, self.slope)]).T
+        return Line(x, means, sds)
+
+    def _grids(self, trial: Trial) -> list[Grid]:
+        line = self._line(centred_log_doses(trial.doses))
+        return [rising_grid(line, x, trial.max_patients) for x in line.x]
+
+    def numbers_held(self, trial: Trial) -> int:
+        return sum(len(grid.logits) for grid in self._grids(trial))
+
+    def update(self, trial: Trial, patients: Integers, events: Integers) -> OutcomePosterior:
+        line, grids = self._line(centred_log_doses(trial.doses)), self._grids(trial)
+        distinct, rows = distinct_rows(np.hstack([patients, events]))
+        masses, _ = rising_masses(line, grids, patients[distinct], events[distinct])
+        return OutcomePosterior(grids, masses, rows)
