@@ -87,7 +87,10 @@ def selection_bars(
 def selection_by_size(
     results: Results, designs: Sequence[str] = (), scenarios: Sequence[str] = ()
 ) -> Figure:
-    """How often each dose would be selected, had the trial ended at each sample size."""
+    """How often each dose would be selected, had the trial ended at each sample size.
+
+    Each design's correct result is the thick line that ends in a star.
+    """
     designs, scenarios = designs or list(results.designs), scenarios or list(results.scenarios)
     figure, axes = panels(len(scenarios), 3, height=2.5, sharex=True, sharey=True)
     cells = results.selection(by_sample_size=True).groupby(["design", "scenario"], sort=False)
@@ -95,17 +98,20 @@ def selection_by_size(
     dashes = {name: style.look(results.designs[name].utility)["linestyle"] for name in designs}
     for panel, scenario in zip(axes, scenarios, strict=True):
         for design, dash in dashes.items():
-            shares = cells.get_group((design, scenario))["selected_pct"].to_numpy()
-            for line, colour in zip(shares.reshape(-1, len(colours)).T, colours, strict=True):
-                width = 1 if colour == GREY else 1.8
-                panel.plot(results.trial.sample_sizes, line, color=colour, ls=dash, lw=width)
+            doses = cells.get_group((design, scenario)).groupby("dose", sort=False)
+            for (_, rows), colour in zip(doses, colours, strict=True):
+                (line,) = panel.plot(rows["sample_size"], rows["selected_pct"], c=colour, ls=dash)
+                if rows["correct"].all():
+                    line.set(linewidth=2.4, marker="*", markersize=11, markevery=[-1])
+                else:
+                    line.set(linewidth=0.9)
         panel.set(title=literal(style.scenario_title(scenario)), ylim=(0, 100), xlim=(0, None))
     keys = [
         Line2D([], [], color=INK, ls=dash, label=literal(name)) for name, dash in dashes.items()
     ]
     style.dose_legend(figure, results.trial, keys)
     figure.supxlabel("Sample size (patients)")
-    figure.supylabel("Trials that select the dose (%)")
+    figure.supylabel("Trials that select the dose (%); ★ is correct")
     return figure
 
 

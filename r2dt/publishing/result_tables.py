@@ -16,6 +16,22 @@ SELECTION_KEY = (
     "Each cell gives [true utility], the percentage of trials that select the dose, and (mean "
     "patients treated). Bold marks the correct result. Headings give the true (efficacy, toxicity)."
 )
+DECISION_KEY = (
+    "Each row counts a dose's patients (n), responses (Resp.) and toxicities (Tox.), and gives the "
+    "posterior means of its efficacy and toxicity. A column headed Pr is the posterior chance that "
+    "the dose is too weak, too toxic, or poor in utility. The dose to give is in bold."
+)
+# Short, so that the last column, which decides, stays on the page.
+DECISION_HEADINGS = {
+    "patients": "n",
+    "responses": "Resp.",
+    "toxicities": "Tox.",
+    "mean_efficacy": "Mean eff.",
+    "mean_toxicity": "Mean tox.",
+    "prob_low_efficacy": "Pr weak",
+    "prob_high_toxicity": "Pr toxic",
+    "prob_low_utility": "Pr poor",
+}
 
 
 def design_table(designs: Mapping[str, DoseFinder]) -> Table:
@@ -85,14 +101,14 @@ def summary_table(results: Results) -> Table:
 
 
 def decision_table(decision: Decision, trial: Trial) -> Table:
-    """The evidence at each dose, with the chosen dose in bold."""
+    """The evidence at each dose, with the chosen dose in bold. ``DECISION_KEY`` explains it."""
     data = pd.DataFrame(decision.doses).dropna(axis="columns", how="all")
     shown = data.assign(
         dose=data["dose"].map(trial.label),
         admissible=data["admissible"].map({True: "yes", False: "no"}),
     )
     plain = Table.of(shown, ".3f")
-    header = [name.replace("prob_", "Pr ").replace("_", " ").capitalize() for name in shown]
+    header = [DECISION_HEADINGS.get(name, name.replace("_", " ").capitalize()) for name in shown]
     rows = [
         [Cell(str(text), strong=dose == decision.next_dose) for text in row]
         for dose, row in zip(trial.doses, plain.rows, strict=True)
