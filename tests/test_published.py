@@ -16,21 +16,6 @@ def reproduces(cells):
     )
 
 
-def cells_of(designs, paper):
-    return published.compare(r2dt.simulate(designs, paper.scenarios, 4000, progress=False))
-
-
-@pytest.fixture(scope="module")
-def cells(paper):
-    return cells_of(paper.designs, paper)
-
-
-@pytest.mark.slow
-def test_all_700_published_cells(cells):
-    assert len(cells) == 700
-    assert reproduces(cells)
-
-
 class SkipsDoses(r2dt.Design):
     def choose(self, counts, posterior):
         choices = super().choose(counts, posterior)
@@ -44,13 +29,39 @@ ALTERATIONS = {
 }
 
 
+@pytest.fixture(scope="module")
+def results(paper):
+    """The paper's designs and the altered ones, in one run so that they share their posteriors."""
+    altered = {name: alter(paper.design("R2DT (1)")) for name, alter in ALTERATIONS.items()}
+    designs = paper.designs | altered
+    # At 2,000 trials the altered threshold slips through the comparison.
+    return r2dt.simulate(designs, paper.scenarios, 4000, by_sample_size=False, progress=False)
+
+
+@pytest.mark.slow
+def test_all_700_published_cells(results):
+    cells = published.compare(results)
+    assert len(cells) == 700
+    assert reproduces(cells)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ALTERATIONS)
-def test_the_comparison_fails_when_one_designs_rule_is_altered(paper, cells, name):
-    altered = cells_of({"R2DT (1)": ALTERATIONS[name](paper.design("R2DT (1)"))}, paper)
-    everything = cells.copy()
-    everything.loc[cells["design"] == "R2DT (1)", altered.columns] = altered.to_numpy()
-    assert not reproduces(everything)
+def test_the_comparison_fails_when_one_designs_rule_is_altered(results, name):
+    others = results.selection().query("design != 'R2DT (1)'")
+    cells = published.compare_selection(
+        others.replace({"design": {name: "R2DT (1)"}}), results.trials
+    )
+    assert len(cells) == 700
+    assert not reproduces(cells)
+
+
+def test_staying_at_the_near_tie_changes_that_decision_alone(paper):
+    exact = paper.design("R2DT (1)")
+    stays = published.StaysAtTheNearTie(**vars(exact))
+    assert (exact.decide("1EEN").next_dose, stays.decide("1EEN").next_dose) == (30, 20)
+    for outcomes in "1NNN", "1EEB", "1ENN", "1ENN 2ENN":
+        assert stays.decide(outcomes).next_dose == exact.decide(outcomes).next_dose
 
 
 def test_only_the_papers_settings_are_compared(paper):

@@ -45,15 +45,20 @@ def compare(results: Results) -> pd.DataFrame:
 
     ``z`` is the difference in selection over its standard error, which counts both simulations.
     """
+    return compare_selection(results.selection(), results.trials)
+
+
+def compare_selection(selection: pd.DataFrame, trials: int) -> pd.DataFrame:
+    """As :func:`compare`, for a table like :meth:`r2dt.Results.selection` from ``trials``."""
     keys = ["design", "scenario", "dose"]
-    cells = published_results().merge(results.selection(), on=keys, suffixes=("_published", ""))
+    cells = published_results().merge(selection, on=keys, suffixes=("_published", ""))
     for name in VALUES:
         cells[f"{name}_difference"] = cells[name] - cells[f"{name}_published"]
     events = (
-        cells["selected_pct"] * results.trials + cells["selected_pct_published"] * PUBLISHED_TRIALS
+        cells["selected_pct"] * trials + cells["selected_pct_published"] * PUBLISHED_TRIALS
     ) / 100
-    pooled = (events + 0.5) / (results.trials + PUBLISHED_TRIALS + 1)
-    cells["se"] = 100 * np.sqrt(pooled * (1 - pooled) * (1 / results.trials + 1 / PUBLISHED_TRIALS))
+    pooled = (events + 0.5) / (trials + PUBLISHED_TRIALS + 1)
+    cells["se"] = 100 * np.sqrt(pooled * (1 - pooled) * (1 / trials + 1 / PUBLISHED_TRIALS))
     cells["z"] = cells["selected_pct_difference"] / cells["se"]
     return cells
 
