@@ -109,6 +109,30 @@ def test_a_check_tells_right_from_wrong_and_from_blank(capsys, answer, expected,
     assert capsys.readouterr().out.startswith(verdict)
 
 
+def from_scratch(name):
+    """Run a chapter's parameters and its from-scratch cells, with NumPy and nothing else."""
+    notebook, names = chapters.read(ROOT / "notebooks" / f"{name}.ipynb"), {"np": np}
+    for cell in tagged(notebook, "parameters") + tagged(notebook, "from-scratch"):
+        exec(cell.source, names)
+    return names
+
+
+def test_the_from_scratch_utility_gives_the_papers_three_contours():
+    u = from_scratch("utility-theory")["u"]
+    assert [u(0.5, 0.35), u(0.7, 0.4), u(0.9, 0.4)] == pytest.approx([0.58, 0.62, 0.69], abs=0.005)
+
+
+def test_the_from_scratch_decision_is_the_packages():
+    decide, design = from_scratch("one-trial")["decide"], r2dt.load_study("recalibrated").design()
+    decided = set()
+    for outcomes in "1NNE", "1TTT", "1EEE 2BTT", "1NNE 2EEN 3BTB", "1NNN 2NNN 3NNE", "1TTT 2TTT":
+        position = decide(*design.trial.counts(outcomes).arrays)
+        dose = None if position is None else design.trial.doses[position]
+        assert dose == design.decide(outcomes).next_dose, outcomes
+        decided.add(dose)
+    assert decided >= {None, 20, 30, 50}
+
+
 def test_every_chapter_has_a_change_to_try():
     assert list(CHANGES) == chapters.chapter_names(ROOT)
 
