@@ -5,7 +5,7 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from typing import Annotated, Any
 
-from pydantic import Discriminator, Tag
+from pydantic import BeforeValidator, Discriminator, Tag
 from pydantic.dataclasses import dataclass
 
 from r2dt.errors import FitWarning, InputError
@@ -96,9 +96,16 @@ def _form_of_prior(given: Any) -> str:
     return "meaning" if isinstance(given, dict) and {"means", "ess"} & set(given) else "direct"
 
 
+def _in_one_form(given: Any) -> Any:
+    if _form_of_prior(given) == "meaning" and {"intercept", "slope", "quadratic"} & set(given):
+        raise ValueError("give either 'means' and 'ess', or the coefficients' priors, not both")
+    return given
+
+
 _OutcomePrior = Annotated[
     Annotated[_Coefficients, Tag("direct")] | Annotated[_Meaning, Tag("meaning")],
     Discriminator(_form_of_prior),
+    BeforeValidator(_in_one_form),
 ]
 
 
