@@ -215,6 +215,16 @@ class Trial(Value):
                     f"{place}: write a dose level and then a letter for each patient "
                     "(E efficacy only, T toxicity only, B both, N neither), as in 1NNE 2EEB"
                 )
+            groups = re.findall("[NETB]+", cohort.upper())
+            # Letters may be spaced out, as in 1 N N E. Any other gap begins a new cohort.
+            is_spaced = len(groups) == len(match[2]) and (
+                cohort[len(match[1])].isspace() or len(groups) <= self.cohort_size
+            )
+            if len(groups) > 1 and not is_spaced:
+                raise InputError(
+                    f"{place}: the cohort {groups[1]!r:.40} has no dose level; put its level "
+                    f"before it, as in {match[1]}{groups[0]:.20} {match[1]}{groups[1]:.20}"
+                )
             level = int(match[1])
             if not 1 <= level <= len(self.doses):
                 raise InputError(

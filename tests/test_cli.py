@@ -50,8 +50,15 @@ def test_next_json(cli):
 
 def test_a_patient_file_and_an_outcome_string_agree(cli):
     from_file = cli("next", "matchpoint", "--patients", DATA / "matchpoint-patients.csv")
-    assert from_file == cli("next", "matchpoint", "--outcomes", "3NTT 3ETT 2TTT")
-    assert from_file[1].startswith("Give 45 mg")
+    opening, decision = from_file[1].split("\n\n", 1)
+    assert (0, decision, from_file[2]) == cli("next", "matchpoint", "--outcomes", "3NTT 3ETT 2TTT")
+    assert opening == (
+        "Read 9 patients from the bundled matchpoint-patients.csv, a row for each: dose from "
+        "'dose' (as amounts), efficacy from 'efficacy' and toxicity from 'toxicity'."
+    )
+    assert decision.startswith(
+        str(r2dt.load_study("matchpoint").design().decide("3NTT 3ETT 2TTT").reason)
+    )
     assert cli("next", "--outcomes", "")[1].startswith("Give 20 mg/kg: it is the starting dose")
 
 

@@ -1,5 +1,6 @@
 """The ``r2dt`` command: parse, run, and turn failures into one message and a status."""
 
+import io
 import os
 import signal
 import sys
@@ -23,6 +24,9 @@ def _print_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 on success, 1 for a failed build and 2 for bad input."""
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):  # a name may lie outside the terminal's code page
+            stream.reconfigure(errors="backslashreplace")
     options = vars(build_parser().parse_args(argv))
     command = options.pop("command")
     home = options.pop("home")

@@ -1,7 +1,6 @@
 """Where a command's result goes, and in what form."""
 
 import json
-import sys
 from pathlib import Path
 
 import pandas as pd
@@ -28,5 +27,4 @@ def emit(text: str, out: Path | None) -> None:
     if out:
         write_whole(out, text)
     else:
-        encoding = sys.stdout.encoding or "utf-8"
-        print(text.encode(encoding, "backslashreplace").decode(encoding), end="", flush=True)
+        print(text, end="", flush=True)

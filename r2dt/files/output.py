@@ -1,6 +1,8 @@
 """Write results so that an interruption leaves no half-written file, and text stays text."""
 
 import os
+import shutil
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -19,15 +21,21 @@ def check_writable(path: Path, *inputs: str | Path | None) -> None:
 
 
 def write_whole(path: Path, content: str | bytes) -> None:
-    """Replace a file in one step."""
-    data = content.encode() if isinstance(content, str) else content
+    """Replace a file in one step, keeping who may read it."""
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
         path.write_bytes(data)
         return
     path = path.resolve()
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
+        partial.touch(0o600 if path.exists() else 0o666)
         partial.write_bytes(data)
+        if path.exists():
+            with suppress(OSError, AttributeError):  # not every user or system can set a group
+                os.chown(partial, -1, path.stat().st_gid)
+            with suppress(OSError):  # nor does every disk have modes
+                shutil.copymode(path, partial)
         partial.replace(path)
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror}); choose another") from None

@@ -5,19 +5,46 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from r2dt.errors import InputError
 from r2dt.files.text import SIZE_LIMIT, decode, read_bytes
 from r2dt.limits import MAX_FILE_BYTES
 
 Rows = list[tuple[int, list[str]]]  # the rows that are not empty, with their numbers
-SEPARATORS = ",;\t|"
+IsHeader = Callable[[list[str]], bool]
+SEPARATORS = ",;\t| "
 
 
-def find_table(path: str | Path, is_header: Callable[[list[str]], bool]) -> Rows:
-    """The rows of the sheet that has a header; none if no sheet or separator gives one."""
+@dataclass(frozen=True)
+class Sheet:
+    """A table's ``rows``. Only a workbook's has a ``title``.
+
+    ``unsure`` holds the row and column of each formula that no spreadsheet has vouched for, and
+    whether it has no result at all.
+    """
+
+    rows: Rows
+    title: str = ""
+    unsure: dict[tuple[int, int], bool] = field(default_factory=dict)
+    header_row: int = 0
+
+    @property
+    def header(self) -> list[str]:
+        return next(cells for number, cells in self.rows if number == self.header_row)
+
+    def headed(self, is_header: IsHeader) -> "Sheet | None":
+        """This sheet with its first header marked, if it has one."""
+        number = next((number for number, cells in self.rows if is_header(cells)), None)
+        return replace(self, header_row=number) if number else None
+
+
+def find_table(path: str | Path, *headers: IsHeader) -> Sheet | None:
+    """The sheet that has a header, trying each kind of header in turn."""
     content = read_bytes(path)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
@@ -25,16 +52,34 @@ def find_table(path: str | Path, is_header: Callable[[list[str]], bool]) -> Rows
         )
     if content.startswith(b"PK\x03\x04"):
         sheets = _worksheets(content, path)
-        found = [name for name, rows in sheets.items() if any(is_header(row) for _, row in rows)]
-        if len(found) > 1:
-            raise InputError(f"{path}: the sheets {found} all list patients; keep only one")
-        return sheets[found[0]] if found else []
+        for is_header in headers:
+            found = [headed for sheet in sheets if (headed := sheet.headed(is_header))]
+            if len(found) > 1:
+                titles = [sheet.title for sheet in found]
+                raise InputError(f"{path}: the sheets {titles} all list patients; keep only one")
+            if found:
+                return found[0]
+        return None
 
     text = decode(content, path)
     for separator in SEPARATORS:
-        if any(is_header(line.replace('"', "").split(separator)) for line in text.split("\n")):
-            return _delimited(text, separator, path)
-    return []
+        for is_header in headers:
+            if any(map(is_header, _possible_headers(text, separator))):
+                return Sheet(_delimited(text, separator, path)).headed(is_header)
+    return None
+
+
+def _possible_headers(text: str, separator: str) -> Iterator[list[str]]:
+    """The rows, read leniently, so that a fault in the quoting is reported as that."""
+    lines = [line for line in text.split("\n") if separator in line]
+    if separator == " ":  # as R writes them; a name with a space in it would count as two
+        lines = [line for line in lines if re.fullmatch(r'( *("[^"]*"|[\w.]++))++ *', line)]
+        yield from csv.reader(lines[:100], delimiter=" ", skipinitialspace=True)
+        return
+    yield from (line.replace('"', "").split(separator) for line in lines)
+    if lines and '"' in text:
+        with suppress(csv.Error):
+            yield from csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
 
 
 def _delimited(text: str, separator: str, path: str | Path) -> Rows:
@@ -55,31 +100,73 @@ def _delimited(text: str, separator: str, path: str | Path) -> Rows:
 
 
 def _trim_after_quotes(line: str, separator: str) -> str:
+    if separator == " ":
+        return line.strip() + "\n"
     return re.sub(f'" +(?=[{separator}\n]|$)', '"', line)
 
 
-def _worksheets(content: bytes, path: str | Path) -> dict[str, Rows]:
+def _worksheets(content: bytes, path: str | Path) -> list[Sheet]:
     import openpyxl  # slow to import, and needed only here
 
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(part.file_size for part in archive.infolist()) > MAX_FILE_BYTES:
                 raise InputError(f"{path}: expands past {SIZE_LIMIT}; save the patients as CSV")
-        sheets: dict[str, Rows] = {}
-        cells_read = 0
+            # Programs that cannot calculate set this flag. openpyxl reports it even when absent.
+            parts = [archive.read(name) for name in archive.namelist() if "workbook" in name]
+            is_stale = any(re.search(rb"fullCalcOnLoad=.(1|true)", part) for part in parts)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and other features that are not read
-            workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            for sheet in workbook.worksheets:
-                sheet.reset_dimensions()  # a wrong stated size would hide rows
-                sheets[sheet.title] = []
-                for number, row in enumerate(sheet.iter_rows(values_only=True), start=1):
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=only)
+                for only in (True, False)
+            )
+            sheets, cells_read = [], 0
+            for shown, typed in zip(values.worksheets, formulas.worksheets, strict=True):
+                shown.reset_dimensions()  # a wrong stated size would hide rows
+                typed.reset_dimensions()
+                rows, results = [], {}
+                for number, (row, sources) in enumerate(zip(shown, typed, strict=True), start=1):
                     if (cells_read := cells_read + len(row) + 1) > MAX_FILE_BYTES:
                         raise InputError(f"{path}: expands past {SIZE_LIMIT}; remove stray cells")
-                    if any(cells := ["" if cell is None else str(cell).strip() for cell in row]):
-                        sheets[sheet.title].append((number, cells))
+                    cells = ["" if cell.value is None else str(cell.value).strip() for cell in row]
+                    if any(cells):
+                        rows.append((number, cells))
+                    results |= {
+                        (number, i): row[i]
+                        for i, cell in enumerate(sources)
+                        if cell.data_type == "f"
+                    }
+                sheets.append(
+                    _without_stand_ins(Sheet(rows, shown.title, _unsure(results, is_stale)))
+                )
         return sheets
     except InputError:
         raise
     except Exception as error:  # a damaged workbook can fail anywhere in zip or XML parsing
         raise InputError(f"{path}: is not a readable xlsx file ({error}); save it again") from None
+
+
+def _unsure(results: dict[tuple[int, int], Any], is_stale: bool) -> dict[tuple[int, int], bool]:
+    """Which formulas are in doubt, and whether each lacks a result."""
+    if is_stale:  # a column of nothing but zeros holds stand-ins, not results
+        calculated = {column for (_, column), cell in results.items() if cell.value}
+        return {
+            place: place[1] not in calculated or (cell.value is None and cell.data_type != "str")
+            for place, cell in results.items()
+        }
+    # A formula may give empty text, but hardly every formula in the sheet.
+    has_results = any(cell.value is not None for cell in results.values())
+    return {
+        place: True
+        for place, cell in results.items()
+        if cell.value is None and not (cell.data_type == "str" and has_results)
+    }
+
+
+def _without_stand_ins(sheet: Sheet) -> Sheet:
+    rows = [
+        (number, ["" if sheet.unsure.get((number, i)) else cell for i, cell in enumerate(cells)])
+        for number, cells in sheet.rows
+    ]
+    return replace(sheet, rows=[row for row in rows if any(row[1])])

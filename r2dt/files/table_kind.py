@@ -1,0 +1,95 @@
+"""Tell a row of counts for each dose from a row for each patient."""
+
+from functools import partial
+from itertools import pairwise
+
+from r2dt.errors import InputError
+from r2dt.files.columns import Column, outcome, whole_number
+from r2dt.files.headings import plain
+from r2dt.trial import Trial
+
+
+def size_column(
+    columns: list[Column], doses: list[int], outcomes: list[Column], trial: Trial
+) -> Column | None:
+    """The column that counts each row's patients; None if each row is one patient."""
+    roles = {column.heading.role for column in columns}
+    is_binary = all(column.attempt(partial(outcome, "")) is not None for column in outcomes)
+    is_plural = any(column.heading.says_counts for column in outcomes)
+    is_by_dose = len(set(doses)) == len(doses)
+    if is_binary and ("patient" in roles or ("label" in roles and not is_by_dose)):
+        return None
+    sizes = [
+        column
+        for column in columns
+        if column.heading.role == "size" or (column.heading.role == "evaluable" and _many(column))
+        if any(cell[:1].isdigit() for cell in column.cells.values())
+    ]
+    if is_binary and not is_plural:
+        sizes = [column for column in sizes if not _numbers_the_rows(column, is_by_dose, trial)]
+    if not sizes:
+        unnamed = any(column.heading.role is None and _many(column) for column in columns)
+        if is_binary and is_by_dose and trial.cohort_size > 1 and (is_plural or unnamed):
+            doubt = "each row was taken as one patient; if it is a dose's counts, head their number"
+            columns[0].warn(None, f"{doubt} of patients 'n'")
+        return None
+
+    size = sizes[0]
+    if other := next((each for each in sizes if _texts(each) != _texts(size)), None):
+        cause = f"the columns {size.heading} and {other.heading} both count patients, and differ"
+        raise InputError(size.at(None, f"{cause}; keep the one that the outcomes are out of"))
+    is_by_cohort = any(
+        column.heading.role == "cohort" and len(set(_texts(column))) == len(doses)
+        for column in columns
+    )
+    # With 0 and 1 alone, a row could also be one patient, or n patients who fared alike.
+    has_words = any(text[:1].isalpha() for column in outcomes for text in _texts(column))
+    if is_binary and (has_words or not (is_by_dose or is_by_cohort or is_plural)):
+        raise _unclear(size)
+    return size
+
+
+def _numbers_the_rows(column: Column, is_by_dose: bool, trial: Trial) -> bool:
+    """Whether a column such as ``n`` only labels rows that are single patients."""
+    numbers = column.attempt(whole_number)
+    if numbers is None:  # labels such as 01-003, unless some are counts
+        return all(not text.split("(")[0].isdigit() for text in _texts(column))
+    are_distinct = len(set(numbers)) == len(numbers)
+    if set(numbers) == {1} or (are_distinct and min(numbers) > trial.max_patients):
+        return True
+    if is_by_dose:
+        if numbers != list(range(1, len(numbers) + 1)):
+            return False
+        if trial.cohort_size > 1:
+            raise _unclear(column)
+    elif numbers[0] == 1 and all(after in (1, before + 1) for before, after in pairwise(numbers)):
+        return True
+    elif not are_distinct:
+        return False
+    elif max(numbers) - min(numbers) == len(numbers) - 1 or sum(numbers) > trial.max_patients:
+        return True
+    elif numbers != sorted(numbers):
+        return False
+    column.warn(None, f"{column.heading} was taken to number the rows, and not to count patients")
+    return True
+
+
+def _unclear(size: Column) -> InputError:
+    return InputError(
+        size.at(
+            None,
+            f"it is unclear whether {size.heading} counts each row's patients; if a row is one "
+            "patient, remove that column, and if it holds counts, give them as numbers under the "
+            "headings dose, n, responses and toxicities",
+        )
+    )
+
+
+def _texts(column: Column) -> list[str]:
+    return [plain(cell) for cell in column.cells.values()]
+
+
+def _many(column: Column) -> bool:
+    """Whether a column could count patients: whole numbers that are not 0 and 1, or 1, 2, 3."""
+    numbers = column.attempt(whole_number) or [0]
+    return 1 < max(numbers) <= 30 and numbers != list(range(1, len(numbers) + 1))
