@@ -23,14 +23,16 @@ def need(available, what):
     return available
 
 
-def run(command, folder, **environment):
+def run(command, folder, timeout=None, **environment):
     done = subprocess.run(
         command,
         cwd=folder,
         shell=isinstance(command, str),
         env=os.environ | environment,
         capture_output=True,
-        text=True,
+        encoding="utf-8",
+        errors="replace",
+        timeout=timeout,
     )
     assert done.returncode == 0, f"{command}\n{done.stdout[-3000:]}\n{done.stderr[-3000:]}"
     return done.stdout
@@ -40,6 +42,14 @@ def copy_sources(folder):
     """A copy of the checkout, without anything that was built in it."""
     built = ".venv", "_build", ".git", "__pycache__", ".*_cache", ".hypothesis", "dist"
     return shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(*built))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_store(tmp_path_factory):
+    """No test reads or writes the user's store."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("R2DT_STORE", str(tmp_path_factory.mktemp("store")))
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -71,7 +81,7 @@ def edited(tmp_path):
     """Write a data file with some of its text replaced."""
 
     def write(name, *changes):
-        text = (ROOT / "data" / name).read_text()
+        text = (ROOT / "data" / name).read_text(encoding="utf-8")
         for old, new in changes:
             assert old in text
             text = text.replace(old, new, 1)

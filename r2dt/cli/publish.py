@@ -5,8 +5,10 @@ from pathlib import Path
 import r2dt
 
 
-def run_book(out: Path, trials: int, seed: int, only: list[str] | None, **_: bool) -> None:
-    print(r2dt.build_book(out, trials, seed, only))
+def run_book(
+    out: Path, trials: int, seed: int, only: list[str] | None, fresh: bool, **_: bool
+) -> None:
+    print(r2dt.build_book(out, trials, seed, only, fresh=fresh))
 
 
 def run_report(study: str, out: Path, trials: int, seed: int) -> None:

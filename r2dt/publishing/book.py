@@ -10,20 +10,18 @@ from pathlib import Path
 
 import jupyter_book  # noqa: F401  (missing, it should be reported before the long work)
 import nbformat
-from joblib import Parallel, cpu_count, delayed
 from nbformat import NotebookNode
 
 from r2dt.errors import BuildError, InputError
 from r2dt.files.bundled import ROOT
 from r2dt.limits import BOOK_TRIALS, DEFAULT_SEED
 from r2dt.publishing import chapters, records, site
-from r2dt.publishing.execution import execute, parameter_names
+from r2dt.publishing.execution import read_notebook
 from r2dt.publishing.page import static_text
+from r2dt.publishing.runs import ARTIFACTS, Chapter, Run, run_all, say
 from r2dt.simulation.many_trials import check_run
+from r2dt.simulation.store import Store
 from r2dt.values import suggest
-
-MAX_KERNELS = 3  # each can need half a gigabyte
-ARTIFACTS = ("figures", "tables")
 
 
 def build_book(
@@ -33,10 +31,12 @@ def build_book(
     only: Sequence[str] | None = None,
     *,
     root: Path = ROOT,
+    fresh: bool = False,
 ) -> Path:
     """Write the book to a folder, and return its first page. A failure changes nothing there.
 
     With ``only``, those chapters are executed and the others are kept from the folder's last build.
+    Chapters and simulations that are unchanged since an earlier build are reused, unless ``fresh``.
     """
     check_run(trials, seed)
     out = Path(out).resolve()
@@ -54,36 +54,25 @@ def build_book(
         source, extra = Path(scratch, "source"), Path(scratch, "source", "_extra")
         for folder in ARTIFACTS:
             (extra / folder).mkdir(parents=True)
-        pages = _execute_all(
-            root, list(dict.fromkeys(wanted)), {"trials": trials, "seed": seed}, extra
-        )
+        settings = {"trials": trials, "seed": seed}
+        notebooks = {name: read_notebook(root / "notebooks" / f"{name}.ipynb") for name in wanted}
+        runs = run_all([Chapter(*each, settings) for each in notebooks.items()], Store(fresh=fresh))
+        _write_files(runs, extra)
+        pages = {name: chapters.as_page(run.notebook, name) for name, run in runs.items()}
         pages = {name: pages.get(name) or _kept_page(root, out, name, extra) for name in names}
-        _gather(root, pages, source)
+        _gather(root, pages, runs, source)
         _run_jupyter_book(source)
         site.install(source / "_build" / "html", out)
     return out / "index.html"
 
 
-def _execute_all(
-    root: Path, names: list[str], settings: dict[str, int], folder: Path
-) -> dict[str, NotebookNode]:
-    # The last chapters take longest, so they start first.
-    jobs = (delayed(_execute_one)(root, name, settings, folder) for name in reversed(names))
-    workers = min(cpu_count(), MAX_KERNELS, len(names))
-    pages = {}
-    print(f"Executing {len(names)} chapters", file=sys.stderr)
-    for name, page in Parallel(n_jobs=workers, return_as="generator_unordered", batch_size=1)(jobs):
-        pages[name] = page
-        print(f"  {len(pages)} of {len(names)}: {name}", file=sys.stderr)
-    return pages
-
-
-def _execute_one(
-    root: Path, name: str, settings: dict[str, int], folder: Path
-) -> tuple[str, NotebookNode]:
-    notebook = root / "notebooks" / f"{name}.ipynb"
-    parameters = {key: settings[key] for key in parameter_names(notebook) if key in settings}
-    return name, chapters.as_page(execute(notebook, parameters, folder), name)
+def _write_files(runs: dict[str, Run], folder: Path) -> None:
+    writers: dict[str, str] = {}
+    for name, run in sorted(runs.items()):
+        for file, content in run.files.items():
+            if writers.setdefault(file, name) != name:
+                raise BuildError(f"{writers[file]} and {name} both write {file}; rename one")
+            (folder / file).write_bytes(content)
 
 
 def _kept_page(root: Path, out: Path, name: str, extra: Path) -> NotebookNode:
@@ -98,7 +87,7 @@ def _kept_page(root: Path, out: Path, name: str, extra: Path) -> NotebookNode:
     return page
 
 
-def _gather(root: Path, pages: dict[str, NotebookNode], source: Path) -> None:
+def _gather(root: Path, pages: dict[str, NotebookNode], runs: dict[str, Run], source: Path) -> None:
     """Lay out Jupyter Book's input, with every page in one folder."""
     texts = {path.name: path.read_text(encoding="utf-8") for path in (root / "book").glob("*.md")}
     texts = {name: chapters.flatten_links(text) for name, text in texts.items()}
@@ -107,7 +96,7 @@ def _gather(root: Path, pages: dict[str, NotebookNode], source: Path) -> None:
         "_config.yml": (root / "_config.yml").read_text(encoding="utf-8"),
         "_toc.yml": re.sub(r"(file|root): (book|notebooks)/", r"\1: ", toc),
         "_findings.md": records.findings(pages),
-        "_record.md": records.build_record(pages),
+        "_record.md": records.build_record(pages, runs),
         "_static/page.css": static_text("page.css"),
         "_static/theme.css": (root / "book" / "theme.css").read_text(encoding="utf-8"),
     }
@@ -121,8 +110,9 @@ def _gather(root: Path, pages: dict[str, NotebookNode], source: Path) -> None:
 
 
 def _run_jupyter_book(source: Path) -> None:
-    print("Building the site", file=sys.stderr)
-    launch = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+    say("Building the site")
+    # Without -P, a file such as random.py in the working folder would shadow a library.
+    launch = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
     run = subprocess.run(
         [*launch, "build", str(source), "--all", "--warningiserror", "--keep-going", "-q"],
         capture_output=True,

@@ -1,69 +1,153 @@
 """Execute a notebook with papermill, and stop on anything that goes wrong."""
 
+import copy
+import json
 import logging
 import os
 import re
 import tempfile
-import uuid
 from pathlib import Path
 from typing import Any
 
+import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import run_sync
 from nbformat import NotebookNode
-from traitlets import default
 
 from r2dt.errors import BuildError, InputError
+from r2dt.simulation.store import Store
 from r2dt.values import suggest
 
-
-class _OwnInterpreter(AsyncKernelManager):
-    """Ignores installed kernels, any of which could point at another environment."""
-
-    @default("kernel_spec_manager")
-    def _only_the_native_kernel(self) -> KernelSpecManager:
-        return KernelSpecManager(kernel_dirs=[])
-
-    @default("transport")
-    def _off_the_network(self) -> str:
-        return "tcp" if os.name == "nt" else "ipc"
-
-    @default("ip")
-    def _own_address(self) -> str:
-        if self.transport == "tcp":
-            return "127.0.0.1"
-        return str(Path(tempfile.gettempdir(), f"r2dt-{uuid.uuid4().hex[:12]}"))
+MAX_SOCKET_PATH = 100  # bytes; systems allow 103 to 107
+# The same numbers and pictures whatever the machine's cores and the user's Matplotlib settings.
+SETTINGS = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+SETTINGS["MATPLOTLIBRC"] = os.devnull
+THE_STORE = "__import__('r2dt.simulation.store').simulation.store.Store"  # binds no name
 
 
-def parameter_names(notebook: Path) -> list[str]:
-    return list(papermill.inspect_notebook(str(notebook)))
+def parameter_names(notebook: Path | NotebookNode) -> list[str]:
+    return list(papermill.inspect_notebook(_read(notebook)))
 
 
 def execute(notebook: Path, parameters: dict[str, Any], folder: Path) -> NotebookNode:
     """Run a notebook in a working folder, and return it with its outputs."""
-    known = parameter_names(notebook)
-    for name in parameters:
-        if name not in known:  # papermill itself would only warn
-            raise InputError(f"{notebook.name} has no parameter {name!r}; {suggest(name, known)}")
-    logging.getLogger("papermill").setLevel(logging.ERROR)
+    return Execution(_read(notebook), notebook.name, parameters).run(folder, Store.default)
+
+
+def place(name: str, notebook: NotebookNode, cell: NotebookNode) -> str:
+    """Where a cell is, for an error message."""
+    number = [each.id for each in notebook.cells].index(cell.id) + 1
+    return f"{name}, cell {number} ({next(iter(cell.source.strip().splitlines()), '')})"
+
+
+class Execution:
+    """One run of a notebook, which another thread may watch or cancel."""
+
+    def __init__(self, notebook: NotebookNode, name: str, parameters: dict[str, Any]) -> None:
+        known = parameter_names(notebook)
+        for key in parameters:
+            if key not in known:  # papermill itself would only warn
+                raise InputError(f"{name} has no parameter {key!r}; {suggest(key, known)}")
+        self.notebook, self.name, self.parameters = notebook, name, parameters
+        self.cells_begun = 0
+        self._ids = {cell.id for cell in notebook.cells}
+        self._kernels: list[AsyncKernelManager] = []
+        self._is_cancelled = False
+
+    def run(self, folder: Path, store: Store | None) -> NotebookNode:
+        """Return the notebook with its outputs. Its simulations use the store, if there is one."""
+        notebook = copy.deepcopy(self.notebook)
+        if store:
+            opening = nbformat.v4.new_code_cell(f"{THE_STORE}.default = {THE_STORE[:-5]}{store!r}")
+            closing = f"print(__import__('json').dumps({THE_STORE}.default.tally))"
+            notebook.cells = [opening, *notebook.cells, nbformat.v4.new_code_cell(closing)]
+        logging.getLogger("papermill").setLevel(logging.CRITICAL)
+        with tempfile.TemporaryDirectory(prefix="r2dt-", ignore_cleanup_errors=True) as scratch:
+            try:
+                executed = papermill.execute_notebook(
+                    notebook,  # a path would be read as a template, and braces in it would fail
+                    None,
+                    self.parameters,
+                    kernel_name="python3",
+                    kernel_manager_class=self._manager(folder, Path(scratch)),
+                    progress_bar=False,
+                    start_timeout=180,
+                    extra_arguments=["--log-level=CRITICAL"],  # errors are raised, not logged
+                    on_cell_start=self._begin_cell,
+                    on_cell_error=self._fail,
+                    shutdown_kernel="immediate",
+                )
+            except BuildError:
+                raise
+            except RuntimeError as error:
+                raise BuildError(f"{self.name}: the kernel failed ({error})") from None
+        executed.metadata.papermill.input_path = self.name
+        if store:
+            _, *executed.cells, last = executed.cells
+            executed.metadata["simulations"] = json.loads(_printed(last).splitlines()[-1])
+        return executed
+
+    def cancel(self) -> None:
+        self._is_cancelled = True
+        for kernel in self._kernels:
+            if kernel.provisioner:
+                run_sync(kernel.provisioner.kill)()
+
+    def _begin_cell(self, cell: NotebookNode, **_: Any) -> None:
+        if self._is_cancelled:
+            raise BuildError(f"{self.name}: cancelled")
+        self.cells_begun += cell.id in self._ids
+
+    def _fail(self, cell: NotebookNode, execute_reply: dict[str, Any], **_: Any) -> None:
+        """Raise for any error. Papermill would take ``sys.exit()`` for success."""
+        where = place(self.name, self.notebook, cell) if cell.id in self._ids else self.name
+        cause = "{ename}: {evalue}".format_map(execute_reply["content"])
+        raise BuildError(f"{where}: " + re.sub(r"\x1b\[[0-9;]*m", "", cause))
+
+    def _manager(self, folder: Path, scratch: Path) -> type[AsyncKernelManager]:
+        """A kernel that leaves files only in ``scratch``, however it ends."""
+        kernels, sockets = self._kernels, str(scratch / "k")
+        has_sockets = os.name != "nt" and len(os.fsencode(sockets)) < MAX_SOCKET_PATH
+        transport, address = ("ipc", sockets) if has_sockets else ("tcp", "127.0.0.1")
+        environment = os.environ | SETTINGS | {"TMPDIR": str(scratch)}
+
+        class Manager(AsyncKernelManager):
+            def __init__(self, **options: Any) -> None:
+                super().__init__(**options, transport=transport, ip=address)
+                # An installed kernel could point at another environment.
+                self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
+                self.connection_file = str(scratch / "kernel.json")
+                kernels.append(self)
+
+            async def start_kernel(self, **options: Any) -> None:
+                await super().start_kernel(**options | {"cwd": str(folder), "env": environment})
+
+        return Manager
+
+
+def check_answers(name: str, notebook: NotebookNode) -> None:
+    """Refuse an executed chapter in which an exercise's own check rejects its solution."""
+    for cell in notebook.cells:
+        if "check" in cell.metadata.get("tags", []):
+            said = _printed(cell).strip()
+            if "Right." not in said.splitlines() or re.search(r"(?m)^Not ", said):
+                where = place(name, notebook, cell)
+                raise BuildError(f'{where}: the check must print "Right.", but printed {said!r}')
+
+
+def _printed(cell: NotebookNode) -> str:
+    return "".join(each.text for each in cell.get("outputs", []) if each.get("name") == "stdout")
+
+
+def _read(notebook: Path | NotebookNode) -> NotebookNode:
+    return notebook if isinstance(notebook, NotebookNode) else read_notebook(notebook)
+
+
+def read_notebook(path: Path) -> NotebookNode:
+    """A notebook in which every cell has an id."""
     try:
-        return papermill.execute_notebook(
-            str(notebook.resolve()),
-            None,
-            parameters,
-            kernel_name="python3",
-            kernel_manager_class=_OwnInterpreter,
-            cwd=str(folder),
-            progress_bar=False,
-            start_timeout=180,
-            extra_arguments=["--log-level=CRITICAL"],  # a cell's errors are raised, not logged
-        )
-    except papermill.PapermillExecutionError as error:
-        # Papermill adds a cell after the parameters, which the source does not have.
-        number = error.cell_index + (0 if parameters and error.exec_count > 1 else 1)
-        first_line = next(iter(error.source.strip().splitlines()), "")
-        cause = re.sub(r"\x1b\[[0-9;]*m", "", f"{error.ename}: {error.evalue}")
-        raise BuildError(f"{notebook.name}, cell {number} ({first_line}): {cause}") from None
-    except RuntimeError as error:
-        raise BuildError(f"{notebook.name}: the kernel failed ({error})") from None
+        return nbformat.v4.upgrade(nbformat.read(path, as_version=4))
+    except (ValueError, nbformat.ValidationError) as error:
+        raise BuildError(f"{path.name}: is not a notebook ({str(error)[:200]})") from None

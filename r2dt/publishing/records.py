@@ -6,6 +6,8 @@ from importlib.metadata import version
 
 from nbformat import NotebookNode
 
+from r2dt.publishing.runs import Run
+
 PACKAGES = (
     "r2dt",
     "numpy",
@@ -34,15 +36,27 @@ def findings(pages: Mapping[str, NotebookNode]) -> str:
     return "\n".join(lines or ["This build is too small to support any; build with the defaults."])
 
 
-def build_record(pages: Mapping[str, NotebookNode]) -> str:
-    """Each chapter's trials and seed, and the versions."""
-    lines = ["| Chapter | Trials | Seed | Conclusions borne out |", "| --- | ---: | ---: | ---: |"]
+def build_record(pages: Mapping[str, NotebookNode], runs: Mapping[str, Run]) -> str:
+    """Each chapter's trials and seed, what was reused, and the versions."""
+    lines = [
+        "| Chapter | Trials | Seed | Conclusions borne out | In this build |",
+        "| --- | ---: | ---: | ---: | --- |",
+    ]
     for name, page in pages.items():
-        cells = ["not executed", "–", "–"]
+        cells = ["–", "–", "–", "not executed"]
         if record := page.metadata.get("r2dt"):
             held = [found["holds"] for found in record["conclusions"]]
             cells = [str(record["parameters"].get(key, "–")) for key in ("trials", "seed")]
-            cells.append(f"{sum(held)} of {len(held)}")
+            cells += [f"{sum(held)} of {len(held)}", _origin(runs.get(name))]
         lines.append(f"| []({name}.ipynb) | {' | '.join(cells)} |")
     lines += ["", "| Software | Version |", "| --- | --- |"]
     return "\n".join(lines + [f"| {name} | {number} |" for name, number in versions().items()])
+
+
+def _origin(run: Run | None) -> str:
+    if run is None:
+        return "kept from the last site"
+    if run.is_reused:
+        return "reused from the store"
+    reused, total = run.simulations.get("reused", 0), sum(run.simulations.values())
+    return f"executed; {reused} of {total} simulations reused" if total else "executed"

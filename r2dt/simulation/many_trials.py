@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from numbers import Integral
+from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
@@ -17,9 +18,11 @@ from r2dt.limits import DEFAULT_SEED, MAX_TRIALS
 from r2dt.scenario import Scenario
 from r2dt.simulation.measures import STANDARD, Ended, Measure, correct_results
 from r2dt.simulation.patients import LatentPatients
+from r2dt.simulation.replay import Replay, replaying
 from r2dt.simulation.results import Results
 from r2dt.simulation.running_totals import Totals
 from r2dt.simulation.stepping import run_cohorts
+from r2dt.simulation.store import Store
 
 with warnings.catch_warnings():
     # A notebook without widgets gets the text bar, and needs no warning about it.
@@ -43,6 +46,7 @@ def simulate(
     by_sample_size: bool = True,
     chunk_size: int | None = None,
     progress: bool = True,
+    store: Store | str | Path | None = None,
 ) -> Results:
     """Run every design in every scenario.
 
@@ -67,6 +71,9 @@ def simulate(
         Trials to advance together. The default bounds the memory.
     progress
         Show a bar on standard error once a run has taken two seconds.
+    store
+        A folder in which to keep each design's decisions, so that a later call with the same
+        scenarios, trials and seed replays them. Without one, nothing is stored.
     """
     named_designs = _named(designs, DoseFinder, "Design")
     named_scenarios = _named(scenarios, Scenario, "Scenario")
@@ -85,21 +92,31 @@ def simulate(
     all_measures = {**STANDARD, **(measures or {})}
     chunks = [range(trials)[start : start + chunk_size] for start in range(0, trials, chunk_size)]
     steps = len(trial.sample_sizes)
-    with tqdm(
-        total=trials * steps,
-        desc="Simulating",
-        bar_format="{l_bar}{bar}| {elapsed}<{remaining}",
-        delay=2,
-        leave=False,
-        disable=not progress,
-    ) as bar:
-        kept = trial.sample_sizes if by_sample_size else (trial.max_patients,)
-        task = named_designs, named_scenarios, all_measures, kept, seed, independent_scenarios
-        parts = Parallel(n_jobs=workers, return_as="generator")(
-            delayed(_run_chunk)(*task, chunk, bar if workers == 1 else None) for chunk in chunks
-        )
+    kept = trial.sample_sizes if by_sample_size else (trial.max_patients,)
+    task = named_designs, named_scenarios, all_measures, kept, seed, independent_scenarios
+    store = Store(store) if isinstance(store, str | Path) else store or Store.default
+    rules = list(named_designs.values())
+    with (
+        replaying(store, rules, named_scenarios, trials, seed, independent_scenarios) as replay,
+        tqdm(
+            total=trials * steps,
+            desc="Simulating",
+            bar_format="{l_bar}{bar}| {elapsed}<{remaining}",
+            delay=2,
+            leave=False,
+            disable=not progress,
+        ) as bar,
+    ):
+        # The bar cannot leave this process, and a backend such as Dask ignores ``workers``.
+        if effective_n_jobs(workers) == 1:
+            parts = (_run_chunk(*task, chunk, replay[chunk], bar) for chunk in chunks)
+        else:
+            parts = Parallel(n_jobs=workers, return_as="generator")(
+                delayed(_run_chunk)(*task, chunk, replay[chunk], None) for chunk in chunks
+            )
         totals = None
-        for part in parts:
+        for chunk, (part, recorded) in zip(chunks, parts, strict=True):
+            replay[chunk] = recorded
             totals = part if totals is None else totals.add(part)
             bar.update(totals.trials * steps - bar.n)
     assert totals is not None
@@ -140,19 +157,23 @@ def _run_chunk(
     seed: int,
     independent: bool,
     trials: range,
+    replay: Replay,
     bar: tqdm | None,
-) -> Totals:
+) -> tuple[Totals, Replay]:
     rules, truths = list(designs.values()), list(scenarios.values())
     patients = LatentPatients(scenarios, trials, seed, independent)
     correct = [correct_results(design, tuple(truths)) for design in rules]
     shape = len(rules), len(truths), len(trials)
     trial = rules[0].trial
+    # joblib hands a worker large arrays as read-only maps.
+    replay = Replay(replay.known, {index: np.array(each) for index, each in replay.wanted.items()})
     totals = Totals.empty(shape, kept_sizes, len(trial.doses), list(measures))
     # The matrices are small, so threads would add processor time and no speed.
     with threadpool_limits(1, user_api="blas"):
-        for size, state in zip(
-            trial.sample_sizes, run_cohorts(rules, patients, shape), strict=True
-        ):
+        for cohort, state in enumerate(run_cohorts(rules, patients, shape, replay.known)):
+            size = trial.sample_sizes[cohort]
+            for index, decisions in replay.wanted.items():
+                decisions[cohort] = state.decisions(index)
             if bar is not None:
                 bar.update(len(trials))
             if size not in kept_sizes:
@@ -166,4 +187,4 @@ def _run_chunk(
             totals.record_trials(stage, state.counts, state.selected, reasons)
             for name, measure in measures.items():
                 totals.record_measure(stage, name, np.stack([measure(each) for each in ended]))
-    return totals
+    return totals, Replay({}, replay.wanted)
