@@ -1,9 +1,12 @@
+import ast
 from dataclasses import replace
 
+import nbformat
 import pytest
 
 import r2dt
 from r2dt.publishing import paper_results as published
+from tests.conftest import ROOT
 
 
 def reproduces(cells):
@@ -81,3 +84,15 @@ def test_the_recalibrated_study_differs_only_in_its_prior(paper):
     for outcome, meaning in published.STATED_PRIOR.items():
         means = getattr(other.prior, outcome).means(paper.trial.doses)
         assert means == pytest.approx(meaning.means, abs=0.01)
+
+
+def test_the_method_comparison_repeats_the_previous_chapters_code_unchanged():
+    def code(name):
+        cells = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", as_version=4).cells
+        return [cell.source for cell in cells if cell.cell_type == "code"]
+
+    def statements(source):
+        return {ast.unparse(statement) for statement in ast.parse(source).body}
+
+    (repeated,) = (cell for cell in code("method-comparison") if "def run_trial" in cell)
+    assert statements(repeated) <= statements("\n".join(code("one-trial")))
