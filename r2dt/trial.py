@@ -12,7 +12,7 @@ from pydantic.dataclasses import dataclass
 
 from r2dt.errors import InputError
 from r2dt.limits import MAX_DOSES, MAX_PATIENTS
-from r2dt.values import Count, Floats, Integers, Positive, Value
+from r2dt.values import Count, Floats, Integers, Value, read_number, whole_number
 
 # Each letter's (efficacy, toxicity), as in the R packages trialr and escalation.
 LETTERS = {"N": (0, 0), "E": (1, 0), "T": (0, 1), "B": (1, 1)}
@@ -20,11 +20,29 @@ LETTERS = {"N": (0, 0), "E": (1, 0), "T": (0, 1), "B": (1, 1)}
 Patient = tuple[int, int | None, int | None]
 
 
+def _read_dose(value: Any) -> float:
+    dose = read_number(value, "give each dose's amount, such as 10, or else its level from 1")
+    if dose <= 0:
+        raise ValueError(
+            f"a dose must be greater than 0, as the model uses its logarithm; leave out {dose:g} "
+            "and any control arm, and list the active doses, such as [10, 20]"
+        )
+    return dose
+
+
+def _read_start(value: Any) -> float:
+    return read_number(value, "give one of the amounts in 'doses'")
+
+
+Dose = Annotated[float, BeforeValidator(_read_dose)]
+SampleSize = Annotated[int, whole_number("write one whole number, such as 30")]
+
+
 def _ladder(doses: tuple[float, ...]) -> tuple[float, ...]:
     if len(doses) > MAX_DOSES:
         raise ValueError(f"{len(doses)} doses are given, and the limit is {MAX_DOSES} doses")
     if len(doses) < 2:
-        raise ValueError("give at least 2 doses")
+        raise ValueError("give at least 2 doses, such as [10, 20]")
     for lower, higher in pairwise(doses):
         if lower >= higher:
             raise ValueError(
@@ -127,15 +145,18 @@ class Trial(Value):
         A label, such as ``mg/kg``.
     """
 
-    doses: Annotated[tuple[Positive, ...], AfterValidator(_ladder)]
+    doses: Annotated[tuple[Dose, ...], AfterValidator(_ladder)]
     cohort_size: Count
-    max_patients: Annotated[Count, AfterValidator(_within_limit)]
-    start_dose: Positive | None = None
+    max_patients: Annotated[SampleSize, AfterValidator(_within_limit)]
+    start_dose: Annotated[float, BeforeValidator(_read_start)] | None = None
     dose_unit: Annotated[str, BeforeValidator(lambda unit: unit or "")] = ""
 
     def __post_init__(self) -> None:
         if self.start_dose is not None and self.start_dose not in self.doses:
-            raise ValueError(f"start_dose {self.start_dose:g} is not one of {list(self.doses)}")
+            raise ValueError(
+                f"start_dose {self.start_dose:g} is not one of {list(self.doses)}; "
+                "give one of those amounts"
+            )
         if self.cohort_size > self.max_patients:
             raise ValueError(
                 f"cohort_size {self.cohort_size} exceeds max_patients {self.max_patients}; "

@@ -188,9 +188,7 @@ def _on_one_contour(points: tuple[Point, ...]) -> tuple[Point, ...]:
     if len(points) != 3:
         raise ValueError(f"a contour needs three points, not {len(points)}")
     first, middle, last = sorted(points)
-    if first[1] != 0 or last[0] != 1:
-        raise ValueError("give one point with toxicity 0, one with efficacy 1, and one between")
-    if not (first[0] < middle[0] < 1 and 0 < middle[1] < last[1]):
+    if not (first[0] < middle[0] < last[0] and first[1] < middle[1] < last[1]):
         raise ValueError(
             f"no contour passes through {first}, {middle} and {last}; give the middle point "
             "an efficacy and a toxicity strictly between those of the other two"
@@ -208,7 +206,8 @@ class EffToxContour(Utility):
     Parameters
     ----------
     points
-        Three equally desirable (efficacy, toxicity) points: (e0, 0), a middle one and (1, t1).
+        Three equally desirable (efficacy, toxicity) points. The contour through them meets the
+        axes at (e0, 0) and (1, t1), which may be two of the three.
     rescale
         Report it from 0 at the worst corner to 1 at the best. No decision changes.
     """
@@ -225,11 +224,30 @@ class EffToxContour(Utility):
         return "EffTox through " + ", ".join(f"({e:.2g}, {t:.2g})" for e, t in self.points)
 
     def _shortfalls(self, efficacy: ArrayLike, toxicity: ArrayLike) -> tuple[Floats, Floats]:
-        (e0, _), _, (_, t1) = self.points
+        e0, t1 = self.intercepts
         return (1 - np.asarray(efficacy)) / (1 - e0), np.asarray(toxicity) / t1
 
+    def _shares(self, power: float) -> tuple[Floats, Floats]:
+        """Each point's two terms of the sum, as shares of the largest term of their kind."""
+        efficacy, toxicity = np.transpose(self.points)
+        return ((1 - efficacy) / (1 - efficacy[0])) ** power, (toxicity / toxicity[2]) ** power
+
     def _miss(self, power: float) -> float:
-        return float(sum(side**power for side in self._shortfalls(*self.points[1])) - 1)
+        """How far the middle point is from the line through the others, once both are powers."""
+        across, up = self._shares(power)
+        return float((across[1] - across[2]) / (1 - across[2]) + (up[1] - up[0]) / (1 - up[0]) - 1)
+
+    @cached_property
+    def intercepts(self) -> tuple[float, float]:
+        """The contour's ends: e0 at toxicity 0, and t1 at efficacy 1. They may lie past 0 or 1."""
+        (e0, lowest), _, (highest, t1) = self.points
+        across, up = self._shares(self.power)
+        whole = 1 - across[2] * up[0]
+        if lowest > 0:
+            e0 = 1 - (1 - e0) * (whole / (1 - up[0])) ** (1 / self.power)
+        if highest < 1:
+            t1 = t1 * (whole / (1 - across[2])) ** (1 / self.power)
+        return float(e0), float(t1)
 
     @cached_property
     def power(self) -> float:

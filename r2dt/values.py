@@ -20,7 +20,7 @@ Integers = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 
 
-def read_number(value: Any) -> float:
+def read_number(value: Any, advice: str = "write one such as 2 or 0.5") -> float:
     """Read a finite number, or text such as ``0.35`` or ``0,35``."""
     number = value
     if isinstance(value, str):
@@ -36,15 +36,28 @@ def read_number(value: Any) -> float:
             return float(number)
     except (TypeError, ValueError):
         pass
-    raise ValueError(f"{value!r:.60} is not a number; write one such as 0.35")
+    raise ValueError(f"{value!r:.60} is not a number; {advice}")
+
+
+def whole_number(advice: str) -> BeforeValidator:
+    """A check for a count of 1 or more, with the advice to give when it fails."""
+
+    def read(value: Any) -> float:
+        number = read_number(value, advice)
+        if number < 1 or not number.is_integer():
+            raise ValueError(f"{number:g} is not an integer of 1 or more; {advice}")
+        return number
+
+    return BeforeValidator(read)
 
 
 def _read_probability(value: Any) -> float:
+    advice = "write a probability, such as 0.1 or 10%"
     is_percentage = isinstance(value, str) and value.strip().endswith("%")
     if is_percentage:
-        number = round(read_number(value.strip()[:-1]) / 100, 14)
+        number = round(read_number(value.strip()[:-1], advice) / 100, 14)
     else:
-        number = read_number(value)
+        number = read_number(value, advice)
     if 1 < number <= 100 and not is_percentage:
         raise ValueError(
             f"{number:g} is not between 0 and 1; write {number / 100:g} or {number:g}%"
@@ -60,10 +73,10 @@ def _away_from_the_ends(number: float) -> float:
     return number
 
 
-Number = Annotated[float, BeforeValidator(read_number)]
+Number = Annotated[float, BeforeValidator(lambda value: read_number(value))]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
-Count = Annotated[int, BeforeValidator(read_number), Field(ge=1)]
+Count = Annotated[int, whole_number("write one whole number, such as 3")]
 Probability = Annotated[float, BeforeValidator(_read_probability)]
 InnerProbability = Annotated[Probability, AfterValidator(_away_from_the_ends)]
 Point = tuple[Probability, Probability]

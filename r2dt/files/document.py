@@ -22,6 +22,14 @@ from r2dt.values import suggest
 
 T = TypeVar("T")
 MAX_DEPTH = 30
+# What a key's list looks like, and then each list inside it. Others have a value for each dose.
+LISTS = {
+    "doses": ["[10, 20, 40]"],
+    "points": ["[[0.5, 0], [0.7, 0.25], [1, 0.65]]", "[0.7, 0.25]"],
+    "between": ["[0.2, 0.6]"],
+    "lotteries": ["[{between: [0.2, 0.6], certain: 0.35}, ...]"],
+    "trade_offs": ["[[[0.5, 0.3], [0.7, 0.4]], ...]", "[[0.5, 0.3], [0.7, 0.4]]", "[0.5, 0.3]"],
+}
 
 
 class Document:
@@ -134,9 +142,20 @@ def describe(error: ErrorDetails) -> str:
         return f"unknown kind {context['tag']!r}; {suggest(context['tag'], kinds)}"
     if kind == "union_tag_not_found":
         return "'kind' is missing; add it"
+    if kind == "too_short" and context["field_type"] == "Dictionary":
+        return "is empty; give at least one 'name:' with its entries beneath"
     if kind in ("dataclass_type", "dict_type", "model_attributes_type"):
         return "should hold 'key: value' entries; check the indentation"
-    if kind in ("tuple_type", "list_type"):
-        return "should be a list, such as [0.1, 0.2]"
+    if kind in ("tuple_type", "list_type", "too_long"):
+        return _list_advice(error["loc"])
+    if kind.startswith("bool_"):
+        return f"{error['input']!r:.60} cannot be used; write true or false"
     wanted = error["msg"].replace("Input should", "it should")
     return f"{error['input']!r:.60} cannot be used; {wanted[0].lower()}{wanted[1:]}"
+
+
+def _list_advice(place: Sequence[str | int]) -> str:
+    depth, key = next((i, step) for i, step in enumerate(reversed(place)) if isinstance(step, str))
+    if key in LISTS:
+        return f"should be a list such as {LISTS[key][depth]}"
+    return "should be a list with a probability for each dose, such as [0.1, 0.2, ...]"

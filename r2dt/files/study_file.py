@@ -1,21 +1,28 @@
 """Study files."""
 
 import dataclasses
+import re
+import warnings
 from pathlib import Path
 from typing import Annotated
 
 from pydantic import Field
 from pydantic.dataclasses import dataclass
 
+from r2dt.designs.dose_finder import DoseFinder
 from r2dt.errors import InputError
 from r2dt.files.bundled import DATA, STUDIES
 from r2dt.files.design_entries import DesignEntry
 from r2dt.files.document import Document
 from r2dt.files.prior_entries import PriorEntry
+from r2dt.files.running_notebook import notebook_folder
 from r2dt.files.study import Study
 from r2dt.scenario import Scenario
 from r2dt.trial import Trial
 from r2dt.values import suggest
+
+CUTOFFS = ("p_efficacy", "p_toxicity", "p")
+AMOUNT_AND_UNIT = re.compile(r"([\d.,]++(?:[eE][-+]?\d+)?+) *([^\W\d_].*)")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +35,7 @@ class _StudyFile(Trial):
 def study_path(study: str | Path) -> Path:
     """The file of a bundled study's name, or else the path as given."""
     if isinstance(study, str) and study in STUDIES:
+        _warn_of_a_copy(study)
         return DATA / STUDIES[study]
     if not Path(study).exists():
         raise InputError(
@@ -40,7 +48,8 @@ def study_path(study: str | Path) -> Path:
 def load_study(study: str | Path = "paper") -> Study:
     """Read a study file, or a bundled study by name.
 
-    The bundled studies are ``paper``, ``recalibrated``, ``example`` and ``matchpoint``.
+    The bundled studies are ``paper``, ``recalibrated``, ``safeguarded``, ``example`` and
+    ``matchpoint``.
 
     Examples
     --------
@@ -48,6 +57,7 @@ def load_study(study: str | Path = "paper") -> Study:
     (20, 30, 40, 50)
     """
     document = Document(study_path(study))
+    _take_out_units(document)
     entries = document.read(_StudyFile)
     trial = Trial(*(getattr(entries, field.name) for field in dataclasses.fields(Trial)))
     prior = entries.prior.build(trial, document) if entries.prior else None
@@ -55,8 +65,64 @@ def load_study(study: str | Path = "paper") -> Study:
     for name, entry in entries.designs.items():
         with document.at("designs", name):
             designs[name] = entry.build(trial, prior)
+        _warn_of_cutoffs(document, name, designs[name])
     scenarios = entries.scenarios or {}
     for name, scenario in scenarios.items():
         with document.at("scenarios", name):
             scenario.check_fits(trial)
     return Study(trial, prior or next(iter(designs.values())).prior, designs, scenarios, str(study))
+
+
+def _warn_of_a_copy(study: str) -> None:
+    """A bundled name never reads the copy beside a notebook, so say if that copy was edited."""
+    name = STUDIES[study]
+    copy = folder / "data" / name if (folder := notebook_folder()) else None
+    if copy and copy.is_file() and copy.read_bytes() != (DATA / name).read_bytes():
+        warnings.warn(
+            f"{copy} differs from the bundled study {study!r}, which was read; to use the copy, "
+            f"give its path, or r2dt.data_file({name!r})",
+            stacklevel=4,
+        )
+
+
+def _take_out_units(document: Document) -> None:
+    """Turn ``doses: [10 mg, 20 mg]`` into the amounts and a ``dose_unit``."""
+    content = document.content
+
+    def split(value: object) -> tuple[object, str]:
+        match = AMOUNT_AND_UNIT.fullmatch(value) if isinstance(value, str) else None
+        return (match[1], match[2]) if match else (value, "")
+
+    def check(place: tuple[str | int, ...], found: str) -> None:
+        unit = str(content["dose_unit"])
+        if found and found.replace(" ", "") != unit.replace(" ", ""):
+            fix = "give every dose in one unit, as in [500 mg, 1000 mg]"
+            raise document.error(place, f"the unit {found!r:.40} is not {unit!r:.40}; {fix}")
+
+    if not isinstance(content.get("doses"), list):
+        return
+    parts = [split(dose) for dose in content["doses"]]
+    start, start_unit = split(content.get("start_dose"))
+    units = [unit for _, unit in parts]
+    if not content.get("dose_unit"):
+        if any(units) and not all(units):  # 7,5 mg in a list is two doses, and 1O is a slip
+            fix = "give each the unit, or none, and write decimals with a point: [7.5 mg, 10 mg]"
+            raise document.error(["doses"], f"only some doses have a unit; {fix}")
+        content["dose_unit"] = next(filter(None, [*units, start_unit]), "")
+    for index, unit in enumerate(units):
+        check(("doses", index), unit)
+    check(("start_dose",), start_unit)
+    content |= {"doses": [amount for amount, _ in parts], "start_dose": start}
+
+
+def _warn_of_cutoffs(document: Document, name: str, design: DoseFinder) -> None:
+    """Other software asks for the cut-off itself, which is 1 - p."""
+    for key in CUTOFFS:
+        if (p := getattr(design.stopping, key, 0)) > 0.5:
+            doubt = (
+                f"{p:g} probably means {1 - p:.6g}: a dose fails when its chance of being "
+                f"unacceptable is above 1 - {key}, so as written {1 - p:.6g} is enough; "
+                f"for a cut-off of {p:g}, write {1 - p:.6g}"
+            )
+            place = "designs", name, "stopping", key
+            warnings.warn(str(document.error(place, doubt)), stacklevel=3)
