@@ -4,15 +4,17 @@ import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from scipy.optimize import brentq
+from scipy.optimize import brentq, least_squares
 
 import r2dt
 from r2dt import Answers, Attitude, InputError, Lottery, OutcomeAnswers, R2DTUtility, elicit
+from r2dt.elicitation.prediction import Misses, position_of
 
 ANSWERS = r2dt.load_answers(r2dt.data_file("example-answers.yml"))
 PAPER = [0.5, 2, 0.7, 0.7, 0.35, 2, 0.7, 0.7, 0.25, 0.15]
 attitudes = st.builds(Attitude, st.floats(0.2, 0.8), st.floats(0.5, 5), *[st.floats(0.3, 2)] * 2)
 weights = st.floats(0.05, 0.95)
+quietly = pytest.mark.filterwarnings("ignore::r2dt.FitWarning")
 
 
 def exact_lottery(curve, between, chance):
@@ -29,6 +31,7 @@ def exact_trade_off(utility, first, toxicity):
     return first, (brentq(excess, 0, 1, xtol=1e-15), toxicity)
 
 
+@quietly
 @given(st.builds(R2DTUtility, attitudes, attitudes, weights, weights), st.randoms(), st.booleans())
 def test_random_utilities_are_recovered_from_exact_answers(utility, random, spare):
     parts = []
@@ -69,6 +72,7 @@ def with_efficacy(*lotteries):
 GAIN, LOSS, MIXED = ANSWERS.efficacy.lotteries
 
 
+@quietly
 def test_a_repeated_question_splits_the_difference():
     fit = elicit(
         with_efficacy(replace(GAIN, certain=0.57), LOSS, MIXED, replace(GAIN, certain=0.58))
@@ -131,3 +135,137 @@ def test_sensitivity_by_hand():
     by_hand = np.log(0.5) / np.log(0.0843 / 0.2) - np.log(0.5) / np.log(0.0743 / 0.2)
     assert moves.loc["efficacy lottery 1", "efficacy_gain_power"] == pytest.approx(by_hand)
     assert moves.notna().all().all()
+
+
+ROUGH = r2dt.load_answers(r2dt.data_file("interview-answers.yml"))
+INTERVIEW = r2dt.Interview(0.5, 0.35)
+
+
+def with_answer(answers, index, value):
+    given = answers.given()
+    given[index] = value
+    return answers.answered(given)
+
+
+def doubts(answers):
+    with pytest.warns(r2dt.FitWarning) as caught:
+        fit = elicit(answers)
+    assert [str(each.message) for each in caught] == fit.doubts()
+    return fit.doubts()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["example", "interview", "own-trial"])
+def test_the_bundled_answers_draw_no_warning(name):
+    assert elicit(r2dt.load_answers(r2dt.data_file(f"{name}-answers.yml"))).doubts() == []
+
+
+@given(st.builds(R2DTUtility, attitudes, attitudes, weights, weights))
+def test_the_searchs_formulas_are_the_utilitys(utility):
+    answers = replace(
+        ROUGH,
+        efficacy=replace(ROUGH.efficacy, reference=utility.efficacy.reference),
+        toxicity=replace(ROUGH.toxicity, reference=utility.toxicity.reference),
+    )
+    expected = answers.predicted(utility)
+    found = Misses(answers)(position_of(utility)) + answers.given()
+    assert found.clip(0, 1) == pytest.approx(expected.clip(0, 1), abs=1e-9)
+
+
+def test_no_other_utility_comes_closer_to_all_the_answers():
+    def cost(parameters):
+        efficacy, toxicity = Attitude(0.5, *parameters[:3]), Attitude(0.35, *parameters[3:6])
+        return ROUGH.predicted(R2DTUtility(efficacy, toxicity, *parameters[6:])) - ROUGH.given()
+
+    best = least_squares(cost, np.delete(PAPER, [0, 4]), bounds=(0, [9] * 6 + [1, 1])).x
+    found = np.delete(list(elicit(ROUGH).parameters().values()), [0, 4])
+    assert found == pytest.approx(best, abs=1e-3)
+
+
+@quietly
+def test_exact_answers_are_not_pulled_towards_the_usual():
+    utility = R2DTUtility(Attitude(0.5, 30, 0.8, 3), Attitude(0.35, 2, 0.2, 0.7), 0.2, 0.3)
+    fit = elicit(INTERVIEW.answered_by(utility, rounding=0))
+    assert fit.parameters() == pytest.approx(replace(fit, utility=utility).parameters(), rel=1e-5)
+
+
+@quietly
+def test_an_answer_of_100_percent_means_at_any_toxicity():
+    utility = R2DTUtility(Attitude(0.5, 2, 0.7, 0.7), Attitude(0.35, 2, 0.7, 0.7), 0.5, 0.1)
+    answers = INTERVIEW.answered_by(utility, rounding=0)
+    assert (answers.predicted(utility) > 1.1).any()
+    fit = elicit(answers)
+    assert fit.parameters() == pytest.approx(replace(fit, utility=utility).parameters(), abs=1e-4)
+    assert fit.doubts() == []
+    # With too many such answers, nothing is left to fix the weights.
+    keener = INTERVIEW.answered_by(replace(utility, k_efficacy=0.95), rounding=0)
+    assert any("k_efficacy poorly fixed" in doubt for doubt in doubts(keener))
+
+
+@quietly
+def test_a_rough_answer_may_touch_a_lotterys_end_but_not_lie_far_outside():
+    assert elicit(with_answer(ROUGH, 0, 0.5)).doubts()
+    with pytest.raises(InputError, match="efficacy lottery 1: .*between"):
+        elicit(with_answer(ROUGH, 0, 0.4))
+    with pytest.raises(InputError, match="trade-off 8: these points cannot be traded"):
+        elicit(with_answer(ROUGH, 15, 0.3))
+    with pytest.raises(InputError, match="says the same"):
+        elicit(replace(ROUGH, trade_offs=[ROUGH.trade_offs[0]] * 3))
+
+
+@quietly
+def test_a_range_by_hand():
+    # The power is log(1/2) / log(z / 0.2), and rounding gives z a deviation of step / sqrt(12).
+    z = 0.0743
+    for step in 0.01, 0.05:
+        reach = 2 * step / np.sqrt(12) / (z * np.log(0.2 / z))
+        found = elicit(ANSWERS, rounding=step).ranges().loc["efficacy_gain_power"]
+        assert found.tolist() == pytest.approx(0.7 * np.exp([0, -reach, reach]), abs=1e-3)
+
+
+def test_the_rounding_is_read_from_the_answers(paper):
+    steps = [0.05, 0.01, 0.001]
+    fits = [elicit(INTERVIEW.answered_by(paper.design().utility, rounding=s)) for s in steps]
+    assert [fit.step for fit in fits] == steps
+    widths = np.array([fit.ranges().eval("high - low") for fit in fits])
+    assert (np.diff(widths, axis=0) < 0).all()
+    with pytest.raises(InputError, match="write 0.05"):
+        elicit(ROUGH, rounding=5)
+
+
+def test_the_loss_ratio_weighs_ten_points_against_ten():
+    fit = elicit(ROUGH)
+    worse, level, better = fit.utility.of_toxicity([0.45, 0.35, 0.25])
+    ratio = fit.ranges().loc["toxicity_loss_ratio", "estimate"]
+    assert ratio == pytest.approx((level - worse) / (better - level))
+
+
+def test_the_worst_contradiction_comes_first():
+    first = doubts(with_answer(ROUGH, 12, 0.94))[0]
+    assert first.startswith("trade-off 5: the answer 94% contradicts the others")
+    assert first.endswith(f'Ask again: "{INTERVIEW.questions()[12]}"')
+
+
+def test_an_absurd_parameter_is_put_in_the_questions_terms():
+    lotteries = map(Lottery, [(0.5, 0.7), (0.3, 0.5), (0.4, 0.7)], [0.55, 0.35, 0.5])
+    trade_offs = [((0.3, 0.1), (0.4, 0.35)), ((0.6, 0.6), (0.9, 0.63))]
+    found = " ".join(doubts(replace(with_efficacy(*lotteries), trade_offs=trade_offs)))
+    assert "lottery 2: the answer 35% leads to an extreme efficacy loss power of 2.41" in found
+    assert "a loss of 20 points would count 5.31 times as much as a loss of 10" in found
+    assert "loss aversion of 115" in found and "1.41 times as much as an equal gain" in found
+
+
+def test_a_weight_at_its_limit_is_explained(paper):
+    answers = INTERVIEW.answered_by(replace(paper.design().utility, k_toxicity=0), rounding=0)
+    assert "toxicity does not matter when no patient responds" in doubts(answers)[0]
+
+
+def test_fragile_questions_leave_the_weights_poorly_fixed():
+    with pytest.warns(r2dt.FitWarning, match="weight k_.* poorly fixed.*Ask again.*\\?"):
+        elicit(ANSWERS, rounding=0.01)
+
+
+def test_a_side_with_no_room_leaves_its_power_poorly_fixed(paper):
+    utility = replace(paper.design().utility, toxicity=Attitude(0.1, 2, 0.7, 0.7))
+    answers = r2dt.Interview(0.5, 0.1).answered_by(utility, rounding=0.05)
+    assert any("toxicity gain power poorly fixed" in doubt for doubt in doubts(answers))

@@ -9,7 +9,7 @@ import numpy as np
 
 from r2dt.elicitation.answers import OUTCOMES, Answers, leeway, name_of, percent
 from r2dt.elicitation.ranges import Range
-from r2dt.elicitation.together import USUAL_AVERSIONS, USUAL_POWERS
+from r2dt.elicitation.together import STRAY, USUAL_AVERSIONS, USUAL_POWERS
 from r2dt.values import Floats
 
 LOOSE_FACTOR = 4  # a power or a loss ratio is poorly fixed if its range spans this factor
@@ -20,6 +20,15 @@ AT_THE_ENDS = {
     ("k_efficacy", 1): "toxicity does not matter when every patient responds",
     ("k_toxicity", 0): "toxicity does not matter when no patient responds",
     ("k_toxicity", 1): "response is worth nothing when no patient has a toxicity",
+}
+# What the lottery explorer needs in order to fit and to warn as the package does.
+LIMITS = {
+    "powers": USUAL_POWERS,
+    "aversions": USUAL_AVERSIONS,
+    "stray": STRAY,
+    "loose": LOOSE_FACTOR,
+    "rounding": 0.01,
+    "leeway": leeway(0.01),
 }
 Doubt = tuple[int, str]  # the index of an answer, and what is wrong
 
@@ -108,4 +117,4 @@ def _unusual(parameter: Range, usual: tuple[float, float]) -> str:
 
 
 def _figure(number: float) -> str:
-    return "over 1000" if number > 1000 else f"{number:.{2 if number < 10 else 0}f}"
+    return "over 1000" if number > 1000 else f"{number:.{2 if number < 100 else 0}f}"

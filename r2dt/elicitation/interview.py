@@ -14,7 +14,7 @@ from r2dt.values import InnerProbability, Point, Value
 
 @dataclass(frozen=True)
 class Interview(Value):
-    """Sixteen questions: four coin tosses about each outcome, and eight trade-offs.
+    """Eighteen questions: four coin tosses about each outcome, and ten trade-offs.
 
     Parameters
     ----------

@@ -16,9 +16,9 @@ from r2dt.elicitation.prediction import Misses, utility_at
 from r2dt.values import Floats
 
 LOTTERY_KINDS = "gains", "losses", "mixed", "mixed"
-TRADE_OFFS = 8
-WIDEST = 0.6  # people judge badly between rates that they never meet together
-PANEL_SIZE = 32
+TRADE_OFFS = 10
+WIDEST = 0.7  # people judge badly between rates that they never meet together
+PANEL_SIZE = 64
 # The panel's loss aversions, gain powers, loss powers and weights lie between these.
 PANEL_RANGE = [*[1, 0.4, 0.4] * 2, 0.05, 0.05], [*[4, 1.3, 1.3] * 2, 0.6, 0.6]
 UNANSWERABLE = 0.1  # the largest share of the panel for whom no toxicity would be too much

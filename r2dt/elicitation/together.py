@@ -14,7 +14,7 @@ UNKNOWNS = 8
 USUAL_POWERS = 0.3, 2.0
 USUAL_AVERSIONS = 0.2, 10.0
 USUAL_LOGS = np.log([USUAL_AVERSIONS, USUAL_POWERS, USUAL_POWERS] * 2).T
-LEEWAY = 0.25  # a log this far outside its usual range costs as much as one typical miss
+STRAY = 0.25  # a log this far outside its usual range costs as much as one typical miss
 MILD = np.array([*np.log([1.5, 0.8, 0.8] * 2), 0.3, 0.3])
 
 
@@ -34,7 +34,7 @@ def fit_together(answers: Answers) -> R2DTUtility:
     best = _best(misses, [guess, MILD], pull=0)
     spread = scatter(misses(best))
     if spread > EXACT and _unusual(best).any():
-        best = _best(misses, [best, MILD], pull=spread / LEEWAY)
+        best = _best(misses, [best, MILD], pull=spread / STRAY)
     return utility_at(best, answers)
 
 
