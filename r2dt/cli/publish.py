@@ -6,9 +6,15 @@ import r2dt
 
 
 def run_book(
-    out: Path, trials: int, seed: int, only: list[str] | None, fresh: bool, **_: bool
+    out: Path, trials: int, seed: int, only: list[str] | None, fresh: bool, pdf: bool
 ) -> None:
-    print(r2dt.build_book(out, trials, seed, only, fresh=fresh))
+    print(first_page := r2dt.build_book(out, trials, seed, only, fresh=fresh, pdf=pdf))
+    if pdf:
+        print(first_page.with_name("r2dt.pdf"))
+
+
+def run_figure(names: list[str], out: Path, trials: int, seed: int, fresh: bool) -> None:
+    print(*r2dt.regenerate(names, out, trials, seed, fresh=fresh), sep="\n")
 
 
 def run_report(study: str, out: Path, trials: int, seed: int) -> None:

@@ -1,0 +1,60 @@
+"""Regenerate single figures and tables, executing no more of a chapter than they need."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from r2dt.errors import BuildError, InputError
+from r2dt.files.bundled import ROOT
+from r2dt.files.output import write_whole
+from r2dt.limits import BOOK_TRIALS, DEFAULT_SEED
+from r2dt.publishing.execution import read_notebook
+from r2dt.publishing.needed_cells import cut_down, items_shown
+from r2dt.publishing.runs import ARTIFACTS, Chapter, run_all
+from r2dt.simulation.many_trials import check_run
+from r2dt.simulation.store import Store
+from r2dt.values import suggest
+
+
+def regenerate(
+    names: str | Sequence[str],
+    out: str | Path = "_build",
+    trials: int = BOOK_TRIALS,
+    seed: int = DEFAULT_SEED,
+    *,
+    fresh: bool = False,
+    root: Path = ROOT,
+) -> list[Path]:
+    """Write items such as ``figure-4`` or ``table-a2`` as the book has them, and return the files.
+
+    They go in ``figures`` and ``tables`` under ``out``. Stored results are reused unless ``fresh``.
+    """
+    check_run(trials, seed)
+    wanted = list(dict.fromkeys([names] if isinstance(names, str) else names))
+    for folder in Path(out), *(Path(out, kind) for kind in ARTIFACTS):
+        if folder.is_file():
+            raise InputError(f"{folder}: is a file; give a folder for the figures and tables")
+    paths = sorted(set(root.glob("notebooks/*.ipynb")) - {root / "notebooks/design-report.ipynb"})
+    notebooks = {path.stem: read_notebook(path) for path in paths}
+    shown = {chapter: items_shown(notebook) for chapter, notebook in notebooks.items()}
+    known = sorted(set().union(*shown.values()))
+    for name in wanted:
+        if name not in known:
+            raise InputError(f"the book has no figure or table {name!r}; {suggest(name, known)}")
+
+    store, settings = Store(fresh=fresh), {"trials": trials, "seed": seed}
+    chapters = []
+    for chapter, notebook in notebooks.items():
+        if items := shown[chapter].intersection(wanted):
+            whole = Chapter(chapter, notebook, settings)
+            is_stored = store.get(whole.key()) is not None
+            chapters += [
+                whole if is_stored else Chapter(chapter, cut_down(notebook, items), settings)
+            ]
+    made = {Path(k): v for run in run_all(chapters, store).values() for k, v in run.files.items()}
+    if missing := set(wanted) - {file.stem for file in made}:
+        raise BuildError(f"the chapter did not show {min(missing)} with these settings")
+    files = [file for name in wanted for file in sorted(made) if file.stem == name]
+    for file in files:
+        Path(out, file).parent.mkdir(parents=True, exist_ok=True)
+        write_whole(Path(out, file), made[file])
+    return [Path(out, file) for file in files]
