@@ -18,6 +18,7 @@ from r2dt.limits import BOOK_TRIALS, DEFAULT_SEED
 from r2dt.publishing import chapters, records, site
 from r2dt.publishing.execution import read_notebook
 from r2dt.publishing.page import static_text
+from r2dt.publishing.pdf import find_chromium, print_site
 from r2dt.publishing.runs import ARTIFACTS, Chapter, Run, run_all, say
 from r2dt.simulation.many_trials import check_run
 from r2dt.simulation.store import Store
@@ -32,15 +33,18 @@ def build_book(
     *,
     root: Path = ROOT,
     fresh: bool = False,
+    pdf: bool = False,
 ) -> Path:
     """Write the book to a folder, and return its first page. A failure changes nothing there.
 
     With ``only``, those chapters are executed and the others are kept from the folder's last build.
     Chapters and simulations that are unchanged since an earlier build are reused, unless ``fresh``.
+    With ``pdf``, the folder also gets the whole book as ``r2dt.pdf``, which needs Chromium.
     """
     check_run(trials, seed)
     out = Path(out).resolve()
     site.check_destination(out)
+    chromium = find_chromium() if pdf else None
     names = chapters.chapter_names(root)
     wanted = [Path(name).stem for name in only or names]
     for name in wanted:
@@ -62,7 +66,11 @@ def build_book(
         pages = {name: pages.get(name) or _kept_page(root, out, name, extra) for name in names}
         _gather(root, pages, runs, source)
         _run_jupyter_book(source)
-        site.install(source / "_build" / "html", out)
+        built = source / "_build" / "html"
+        if chromium:
+            say("Printing the PDF")
+            print_site(built, built / "r2dt.pdf", chromium)
+        site.install(built, out)
     return out / "index.html"
 
 
