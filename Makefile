@@ -1,16 +1,27 @@
 PYTHON ?= python3
 BIN = .venv/bin
+# Each test process keeps to one thread, so that they do not fight over the cores.
+PYTEST = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest
+SPREAD = --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: book test quick lint benchmark
+.PHONY: book lab quick test check lint benchmark
 
 book: .venv/ready
 	$(BIN)/r2dt book $(ARGS)
 
-test: .venv/ready
-	$(BIN)/pytest $(ARGS)
+# Files already in my-notebooks are left as they are.
+lab: .venv/lab-ready
+	$(BIN)/r2dt notebooks my-notebooks --no-solutions
+	$(BIN)/jupyter lab my-notebooks $(ARGS)
 
 quick: .venv/ready
-	$(BIN)/pytest -m "not slow" $(ARGS)
+	$(PYTEST) $(SPREAD) -m "not slow and not full" $(ARGS)
+
+test: .venv/ready
+	$(PYTEST) $(SPREAD) -m "not full" $(ARGS)
+
+check: .venv/ready
+	$(PYTEST) $(SPREAD) -m full $(ARGS)
 
 lint: .venv/ready
 	$(BIN)/ruff check .
@@ -25,4 +36,8 @@ benchmark: .venv/ready
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --requirement requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	touch $@
+
+.venv/lab-ready: .venv/ready requirements-lab.txt
+	$(BIN)/python -m pip install --quiet --requirement requirements-lab.txt
 	touch $@
