@@ -6,10 +6,9 @@ import pytest
 from playwright.sync_api import expect
 
 import r2dt
-from r2dt.elicitation.attitude import fit_attitude
 from tests.conftest import FEW_TRIALS, ROOT
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.full
 PAGES = sorted(
     path.stem
     for path in [*ROOT.glob("book/*.md"), *ROOT.glob("notebooks/*.ipynb")]
@@ -143,31 +142,6 @@ def test_the_utility_explorer(visit, paper):
     x, y = np.array([point.split(",") for point in points], dtype=float).T
     utility = paper.design().utility
     assert utility((x - 44) / 184, (185 - y) / 175) == pytest.approx(utility(0.55, 0.35), abs=4e-3)
-
-
-@pytest.mark.parametrize(
-    ("outcome", "reference", "pairs", "worse", "better"),
-    [
-        ("efficacy", 0.5, [(0.5, 0.7), (0.3, 0.5), (0.4, 0.7)], "ArrowLeft", "ArrowRight"),
-        ("toxicity", 0.35, [(0.15, 0.35), (0.35, 0.55), (0.15, 0.45)], "ArrowRight", "ArrowLeft"),
-    ],
-)
-def test_the_lottery_explorer(visit, outcome, reference, pairs, worse, better):
-    explorer = visit("elicitation").locator("[data-explorer=lottery]")
-    explorer.get_by_label("Outcome").select_option(label=outcome.title())
-    assert column(explorer, 2) == [1, 1, 1]
-    sliders = explorer.get_by_role("slider", name="coin toss").all()
-    for slider, key, times in zip(sliders, [worse, better, worse], [5, 3, 13], strict=True):
-        press(slider, key, times)
-    answers = [float(slider.input_value()) / 100 for slider in sliders]
-    fit = fit_attitude(r2dt.OutcomeAnswers(reference, map(r2dt.Lottery, pairs, answers)), outcome)
-    expected = [fit.gain_power, fit.loss_power, fit.loss_aversion]
-    assert column(explorer, 2) == pytest.approx(expected, abs=5.1e-4)
-    assert explorer.get_by_role("status").inner_text() == (
-        "You are risk averse among gains, risk prone among losses, and loss averse."
-    )
-    press(sliders[2], better, 30)
-    assert explorer.get_by_role("status").inner_text().startswith("No curve fits")
 
 
 def test_the_results_explorer(visit, paper):

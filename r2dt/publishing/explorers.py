@@ -8,6 +8,8 @@ from typing import Any
 from IPython.display import HTML
 from matplotlib.colors import to_hex
 
+from r2dt.elicitation import doubts
+from r2dt.elicitation.interview import Interview
 from r2dt.plots.style import dose_colours, scenario_title
 from r2dt.publishing.page import static_text
 from r2dt.scenario import Scenario
@@ -23,9 +25,11 @@ def utility_explorer(utility: R2DTUtility, trial: Trial, scenarios: dict[str, Sc
 
 
 def lottery_explorer(utility: R2DTUtility) -> HTML:
-    """The reader answers three lotteries about either outcome, and sees their own curve."""
+    """The reader answers four lotteries about either outcome, and sees their own curve."""
     references = {"efficacy": utility.efficacy.reference, "toxicity": utility.toxicity.reference}
-    return _explorer("lottery", references=references)
+    interview = Interview(utility.efficacy.reference, utility.toxicity.reference)
+    lotteries = {outcome: interview.lotteries(outcome) for outcome in references}
+    return _explorer("lottery", references=references, lotteries=lotteries, limits=doubts.LIMITS)
 
 
 def results_explorer(results: Results) -> HTML:
