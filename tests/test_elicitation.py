@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -199,7 +200,7 @@ def test_an_answer_of_100_percent_means_at_any_toxicity():
     assert fit.doubts() == []
     # With too many such answers, nothing is left to fix the weights.
     keener = INTERVIEW.answered_by(replace(utility, k_efficacy=0.95), rounding=0)
-    assert any("k_efficacy poorly fixed" in doubt for doubt in doubts(keener))
+    assert re.search("k_efficacy poorly fixed.*below 100%", " ".join(doubts(keener)))
 
 
 @quietly

@@ -154,6 +154,10 @@ class Answers(Value):
         """The answers, in the order of :meth:`questions`."""
         return np.array([answer for *_, answer in self.questions()])
 
+    def open_ended(self) -> np.ndarray:
+        """Which answers are trade-offs of 100%, meaning "at any toxicity", in the same order."""
+        return np.array([at[0] == "trade_offs" and given == 1 for at, _, given in self.questions()])
+
     def predicted(self, utility: R2DTUtility) -> np.ndarray:
         """What someone with this utility would answer, in the same order."""
         lotteries = [

@@ -46,9 +46,12 @@ def find_doubts(
         place, question, given = questions[doubt[0]]
         return f'{name_of(place)}: the answer {percent(given)} {doubt[1]}. {remedy}: "{question}"'
 
+    add = "questions like it"
+    if answers.open_ended().sum() > len(answers.trade_offs) / 2:
+        add = "trade-offs whose rise in response is small enough for an answer below 100%"
     return [
         *(worded(doubt, "Ask again") for doubt in [*contradictions, *_absurd(ranges)]),
-        *(worded(doubt, "Ask again, and add questions like it") for doubt in loose),
+        *(worded(doubt, f"Ask again, and add {add}") for doubt in loose),
     ]
 
 

@@ -30,8 +30,10 @@ class Range:
 def parameter_ranges(utility: R2DTUtility, answers: Answers, rounding: float) -> dict[str, Range]:
     """The range of each fitted parameter, and of each outcome's loss ratio."""
     misses, position = Misses(answers), position_of(utility).clip(LOWEST, HIGHEST)
-    slopes = misses.slopes(position)
-    deviation = max(rounding / np.sqrt(12), scatter(misses(position)))
+    # An open-ended answer limits the weights on one side only, so it must not narrow a range.
+    definite = ~answers.open_ended()
+    slopes = misses.slopes(position) * definite[:, None]
+    deviation = max(rounding / np.sqrt(12), scatter(misses(position)[definite]))
     # The tiny constant gives a huge range, and not an error, to what no answer bears on.
     variance = np.linalg.inv(slopes.T @ slopes + 1e-12 * np.eye(UNKNOWNS))
 
