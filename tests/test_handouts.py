@@ -15,7 +15,10 @@ from tests.conftest import FEW_TRIALS, ROOT
 CHANGES = {
     "run-a-trial": ({"seed": 7}, None),
     "utility-theory": ({"efficacy_reference": 0.4, "toxicity_gain_power": 0}, "table-2"),
-    "elicitation": ({"answers_file": "own-trial-answers.yml", "rounding": 0.005}, "residuals"),
+    "elicitation": (
+        {"answers_file": "own-trial-answers.yml", "rounding": 0.005, "clinicians": 5},
+        "residuals",
+    ),
     "one-trial": ({"scenario": 9, "seed": 4}, "trial-log"),
     "method-comparison": ({"study_name": "recalibrated"}, "table-3"),
     "stopping-rules": ({"seed": 1}, "table-4"),
@@ -47,6 +50,7 @@ def test_handouts_strip_solutions_and_overwrite_nothing(tmp_path, cli):
     assert text.count("**Exercise") == len(tagged(copy, "starter")) > 0
     assert text.count("**Exercise") == len(tagged(copy, "check"))
     assert "Solution" not in text and "../book" not in text and "../notebooks" not in text
+    assert text.count("data_file(") == text.count("bundled=False") > 0
     r2dt.hand_out(tmp_path / "teacher")
     assert "**Solution.**" in (tmp_path / "teacher" / "own-trial.ipynb").read_text()
 

@@ -119,7 +119,11 @@ def _student_copy(path: Path, chapter: int | None, solutions: bool) -> bytes:
 
 
 def _relink(text: str) -> str:
-    """The handout keeps its notebooks in one folder, and has none of the book's other pages."""
+    """The handout keeps its notebooks in one folder, and has none of the book's other pages.
+
+    A student may have edited their data, so the package's copy must never stand in for it.
+    """
+    text = re.sub(r"r2dt\.data_file\(([^(),]*)\)", r"r2dt.data_file(\1, bundled=False)", text)
     text = re.sub(r"\[([^\]]*)\]\(\.\./book/[^)]*\)", r"\1 (in the book)", text)
     return text.replace("](../notebooks/", "](")
 
