@@ -9,6 +9,7 @@ Every coefficient has its own normal prior, and no slope is constrained.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Annotated
 
 import numpy as np
@@ -22,6 +23,7 @@ from r2dt.numerics.distinct import distinct_rows
 from r2dt.numerics.grid import Grid
 from r2dt.numerics.lattice import dose_grids, logit_masses
 from r2dt.numerics.regression import Regression
+from r2dt.numerics.sketch import Sketcher
 from r2dt.trial import Trial
 from r2dt.values import Floats, Integers, Number, Value
 
@@ -93,3 +95,15 @@ class LogisticPrior(OutcomeModel):
         distinct, rows = distinct_rows(np.hstack([patients, events]))
         masses = logit_masses(model, grids, patients[distinct], events[distinct])
         return OutcomePosterior(grids, masses, rows)
+
+    def sketch(self, trial: Trial, patients: Integers, events: Integers) -> OutcomePosterior:
+        """As ``update``, and quicker for many data sets; see :mod:`r2dt.simulation.screening`."""
+        sketcher = _sketcher(self, trial)
+        distinct, rows = distinct_rows(np.hstack([patients, events]))
+        masses = sketcher.masses(patients[distinct], events[distinct])
+        return OutcomePosterior(sketcher.grids, masses, rows)
+
+
+@lru_cache(maxsize=2)  # one for each outcome
+def _sketcher(prior: LogisticPrior, trial: Trial) -> Sketcher:
+    return Sketcher(*prior._standardised(trial))

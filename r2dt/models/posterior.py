@@ -39,15 +39,18 @@ class OutcomePosterior:
 
     def _by_data_set(self, by_row: Floats) -> Floats:
         if self.rows.ndim == 1:
-            return by_row.take(self.rows, axis=0)
+            # With each dose's column contiguous, a design compares doses several times faster.
+            return by_row.T.take(self.rows, axis=1).T
         return np.take_along_axis(by_row, self.rows, axis=0)
 
     def _weigh(self, weights: Callable[[Any, Grid], Floats], question: Hashable) -> Floats:
-        if question not in self._answers:  # designs that share this posterior often ask alike
-            doses = zip(self.masses, self.grids, strict=True)
-            by_dose = [masses @ weights(question, grid) for masses, grid in doses]
-            self._answers[question] = np.column_stack(by_dose)
-        return self._by_data_set(self._answers[question])
+        by_dose = [weights(question, grid) for grid in self.grids]
+        key = np.concatenate(by_dose).tobytes()  # designs that share this posterior often ask alike
+        if key not in self._answers:
+            pairs = zip(self.masses, by_dose, strict=True)
+            answers = [masses @ each.astype(masses.dtype) for masses, each in pairs]
+            self._answers[key] = np.array(answers, dtype=float).T
+        return self._by_data_set(self._answers[key])
 
     def expect(self, function: Callable[[Floats], Floats]) -> Floats:
         """The expectation of a monotone function of the probability."""
@@ -81,13 +84,18 @@ class Posterior:
     @classmethod
     def fit(cls, prior: "Prior", trial: Trial, counts: Counts) -> Self:
         """Update the prior with each row of counts. Each outcome counts as soon as it is known."""
-        patients, responses, toxicities = map(np.atleast_2d, counts.arrays)
-        return cls(
+        _, responses, toxicities = map(np.atleast_2d, counts.arrays)
+        return cls.of(
             prior.efficacy.update(trial, np.atleast_2d(counts.known("efficacy")), responses),
             prior.toxicity.update(trial, np.atleast_2d(counts.known("toxicity")), toxicities),
-            np.arange(len(patients)),
-            defaultdict(lambda: np.full(patients.shape, np.nan)),
         )
+
+    @classmethod
+    def of(cls, efficacy: OutcomePosterior, toxicity: OutcomePosterior) -> Self:
+        """Join the two outcomes' posteriors for the same data sets."""
+        shape = len(efficacy.grids), len(efficacy.rows)
+        unanswered: defaultdict[Hashable, Floats] = defaultdict(lambda: np.full(shape, np.nan))
+        return cls(efficacy, toxicity, np.arange(shape[1]), unanswered)
 
     def __getitem__(self, rows: Integers) -> Self:
         return replace(
@@ -100,12 +108,12 @@ class Posterior:
     def utility_below(self, utility: Callable[[Floats, Floats], Floats], level: float) -> Floats:
         """The chance that the utility is below a level."""
         answers = self._answers[utility, level]
-        new = np.flatnonzero(np.isnan(answers[self._data_sets, 0]))
+        new = np.flatnonzero(np.isnan(answers[0, self._data_sets]))
         efficacy, toxicity = self.efficacy, self.toxicity
         for dose, grids in enumerate(zip(efficacy.grids, toxicity.grids, strict=True)):
-            answers[self._data_sets[new], dose] = weigh_pairs(
+            answers[dose, self._data_sets[new]] = weigh_pairs(
                 region_weights(utility, level, *grids),
                 (efficacy.masses[dose], efficacy.rows_at(dose)[new]),
                 (toxicity.masses[dose], toxicity.rows_at(dose)[new]),
             )
-        return answers[self._data_sets].clip(0, 1)
+        return answers.take(self._data_sets, axis=1).T.clip(0, 1)

@@ -156,11 +156,12 @@ def weigh_pairs(
 ) -> Floats:
     """Apply region weights to pairs of posteriors, each side given as (masses, rows of them)."""
     (efficacy_masses, efficacy_rows), (toxicity_masses, toxicity_rows) = efficacy, toxicity
-    needed, toxicity_rows = np.unique(toxicity_rows, return_inverse=True)
-    given_efficacy = toxicity_masses[needed] @ weights
+    needed = np.bincount(toxicity_rows, minlength=len(toxicity_masses)) > 0
+    toxicity_rows = needed.cumsum()[toxicity_rows] - 1
+    given_efficacy = toxicity_masses[needed] @ weights.astype(toxicity_masses.dtype)
     chances = np.empty(len(efficacy_rows))
-    for start in range(0, len(chances), 256):  # a few at a time stay in the cache
-        some = slice(start, start + 256)
+    for start in range(0, len(chances), 400):  # a few at a time stay in the cache
+        some = slice(start, start + 400)
         chances[some] = np.vecdot(
             efficacy_masses.take(efficacy_rows[some], axis=0),
             given_efficacy.take(toxicity_rows[some], axis=0),

@@ -7,9 +7,9 @@ import numpy as np
 from r2dt.designs.batch import NO_DOSE
 from r2dt.designs.dose_finder import DoseFinder
 from r2dt.models.posterior import Posterior
-from r2dt.models.prior import Prior
 from r2dt.numerics.distinct import distinct_rows
-from r2dt.trial import Counts, Trial
+from r2dt.simulation.screening import can_screen, close_calls, sketch
+from r2dt.trial import Counts
 from r2dt.values import Integers
 
 POSTERIOR_CELLS = 10_000_000  # roughly how many numbers the posteriors in memory may hold
@@ -17,39 +17,40 @@ POSTERIOR_CELLS = 10_000_000  # roughly how many numbers the posteriors in memor
 
 def decide_all(designs: Sequence[DoseFinder], counts: Counts, design_of: Integers) -> Integers:
     """Each trial's next dose, selection and reason to stop. Equal data sets share one fit."""
-    trial, prior = designs[0].trial, designs[design_of[0]].prior
     examples, data_set_of = distinct_rows(counts.table())
-    data_sets = counts[examples]
-    wanted = np.zeros((len(designs), len(examples)), dtype=bool)
-    wanted[design_of, data_set_of] = True
-    decided = np.zeros((3, *wanted.shape), dtype=np.int8)
+    data_sets, reader = counts[examples], designs[design_of[0]]
+    undecided = np.zeros((len(designs), len(examples)), dtype=bool)
+    undecided[design_of, data_set_of] = True
+    decided = np.zeros((3, *undecided.shape), dtype=np.int8)
 
-    for batch in _batches(data_sets, prior, trial):
-        some = data_sets[batch]
-        posterior = Posterior.fit(prior, trial, some)
-        for index, design in enumerate(designs):
-            if len(rows := np.flatnonzero(wanted[index, batch])):
-                choices = design.choose(some[rows], posterior[rows])
-                dose = np.where(choices.ends(), NO_DOSE, choices.dose)
-                decided[:, index, batch][:, rows] = (
-                    dose,
-                    choices.selection(),
-                    choices.stop_reasons(),
-                )
+    # A quick pass settles all but the close calls, and an accurate one settles the rest.
+    for quick in (True, False):
+        wanted = undecided & [[not quick or can_screen(design)] for design in designs]
+        for batch in _batches(np.flatnonzero(wanted.any(axis=0)), data_sets, reader):
+            some = data_sets[batch]
+            fit = sketch(reader, some) if quick else Posterior.fit(reader.prior, reader.trial, some)
+            for index, design in enumerate(designs):
+                if len(rows := np.flatnonzero(wanted[index, batch])):
+                    posterior = fit[rows]
+                    choices = design.choose(some[rows], posterior)
+                    dose = np.where(choices.ends(), NO_DOSE, choices.dose)
+                    results = dose, choices.selection(), choices.stop_reasons()
+                    decided[:, index, batch[rows]] = results
+                    if quick:
+                        undecided[index, batch[rows]] = close_calls(design, choices, posterior)
     return decided[:, design_of, data_set_of]
 
 
-def _batches(data_sets: Counts, prior: Prior, trial: Trial) -> list[slice]:
-    """Cut sorted data sets into runs whose posteriors fit in memory.
+def _batches(rows: Integers, data_sets: Counts, design: DoseFinder) -> list[Integers]:
+    """Cut some rows of sorted data sets into runs whose posteriors fit in memory.
 
     Sorting puts equal allocations of patients together, and only those can share a posterior.
     """
-    cells = np.zeros(len(data_sets.patients), dtype=np.int64)
-    for outcome, events in (
-        (prior.efficacy, data_sets.responses),
-        (prior.toxicity, data_sets.toxicities),
-    ):
-        distinct, _ = distinct_rows(np.hstack([data_sets.patients, events]))
-        cells[distinct] += outcome.numbers_held(trial)
-    starts = np.unique(cells.cumsum() // POSTERIOR_CELLS, return_index=True)[1]
-    return [slice(*ends) for ends in zip(starts, [*starts[1:], None], strict=True)]
+    if not len(rows):
+        return []
+    patients, responses, toxicities = data_sets[rows].arrays
+    cells = np.zeros(len(rows), dtype=np.int64)
+    for model, events in ((design.prior.efficacy, responses), (design.prior.toxicity, toxicities)):
+        distinct, _ = distinct_rows(np.hstack([patients, events]))
+        cells[distinct] += model.numbers_held(design.trial)
+    return np.split(rows, np.unique(cells.cumsum() // POSTERIOR_CELLS, return_index=True)[1][1:])
