@@ -1,54 +1,180 @@
-// The reader answers three lotteries, and sees the curve and the attitude that they imply.
+// The reader answers an interview's four lotteries, and sees the curve and the attitude they imply.
+// The fit, the ranges and the warnings repeat together.py, ranges.py and doubts.py in
+// r2dt/elicitation, for one outcome. A browser test compares the two.
+
+const percent = (rate) => `${+(100 * rate).toPrecision(4)}%`;
+const figure = (number) => (number > 1000 ? "over 1000" : number.toFixed(number < 100 ? 2 : 0));
+const dot = (a, b) => a.reduce((sum, each, i) => sum + each * b[i], 0);
+const clip = (number, low, high) => Math.min(Math.max(number, low), high);
+const AXES = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
+
+// An attitude is searched for as the logs of its loss aversion, gain power and loss power.
+function attitudeAt(logs, reference) {
+  const [loss_aversion, gain_power, loss_power] = logs.map(Math.exp);
+  return { reference, loss_aversion, gain_power, loss_power };
+}
+
+function certaintyEquivalent(attitude, between, direction) {
+  const [first, second] = between.map((rate) => value(attitude, direction * (rate - attitude.reference)));
+  const worth = (first + second) / 2;
+  const gain = worth >= 0
+    ? worth ** (1 / attitude.gain_power)
+    : -((-worth / attitude.loss_aversion) ** (1 / attitude.loss_power));
+  return attitude.reference + direction * gain;
+}
+
+// How each of a function's results moves with each log, as one list for each log.
+function slopes(results, logs) {
+  return AXES.map((axis) => {
+    const [above, below] = [1e-6, -1e-6].map((nudge) => results(logs.map((x, i) => x + nudge * axis[i])));
+    return above.map((each, i) => (each - below[i]) / 2e-6);
+  });
+}
+
+// Solve the normal equations (J'J + damping) x = right, by Cramer's rule.
+function solveNormal(columns, damping, right) {
+  const rows = columns.map((a, i) => columns.map((b, j) => dot(a, b) + (i === j ? damping : 0)));
+  const volume = ([a, b, c]) =>
+    dot(a, [b[1] * c[2] - b[2] * c[1], b[2] * c[0] - b[0] * c[2], b[0] * c[1] - b[1] * c[0]]);
+  return rows.map((_, i) => volume(rows.map((row, j) => (i === j ? right : row))) / volume(rows));
+}
+
+// Levenberg-Marquardt, from each start in turn.
+function leastSquares(costs, starts) {
+  const total = (logs) => dot(costs(logs), costs(logs));
+  const bounded = (logs) => logs.map((x, i) => (i ? clip(x, -4.6, 2.99) : clip(x, -9.2, 9.2)));
+  const search = (logs) => {
+    for (let turn = 0, damping = 1e-3; turn < 200 && damping < 1e3; turn++) {
+      const columns = slopes(costs, logs);
+      const step = solveNormal(columns, damping, columns.map((column) => dot(column, costs(logs))));
+      const next = bounded(logs.map((x, i) => x - step[i]));
+      [logs, damping] = total(next) < total(logs) ? [next, damping / 3] : [logs, damping * 5];
+    }
+    return logs;
+  };
+  return starts.map(search).reduce((best, each) => (total(each) < total(best) ? each : best));
+}
+
+function fitLotteries({ reference, direction, lotteries }, given, limits) {
+  const misses = (logs) =>
+    lotteries.map((between, i) => certaintyEquivalent(attitudeAt(logs, reference), between, direction) - given[i]);
+  // Four answers and three unknowns leave one spare answer, from which to judge the scatter.
+  const scatter = (logs) => Math.hypot(...misses(logs));
+  const usual = [limits.aversions, limits.powers, limits.powers].map((ends) => ends.map(Math.log));
+  const unusual = (logs) => logs.map((x, i) => x - clip(x, ...usual[i]));
+
+  // The first two lotteries end at the reference point, so equation 2.2 gives their powers.
+  const powers = [0, 1].map((i) => {
+    const share = (given[i] - reference) / (lotteries[i][0] + lotteries[i][1] - 2 * reference);
+    return Math.log(Math.log(0.5) / Math.log(share));
+  });
+  const starts = [...[-2, 0, 2].map((aversion) => [aversion, ...powers]), [1.5, 0.8, 0.8].map(Math.log)];
+  let logs = leastSquares(misses, starts);
+  if (scatter(logs) > 1e-5 && unusual(logs).some(Boolean)) {
+    const pull = scatter(logs) / limits.stray;
+    logs = leastSquares((at) => [...misses(at), ...unusual(at).map((x) => pull * x)], [logs, starts.at(-1)]);
+  }
+
+  const columns = slopes(misses, logs);
+  const deviation = Math.max(limits.rounding / Math.sqrt(12), scatter(logs));
+  const around = (centre, gradient) => {
+    const shift = solveNormal(columns, 1e-12, gradient);
+    const reach = 2 * deviation * Math.sqrt(Math.abs(dot(gradient, shift)));
+    const influence = given.map((_, i) => Math.abs(dot(columns.map((column) => column[i]), shift)));
+    const [estimate, low, high] = [0, -reach, reach].map((step) => Math.exp(centre + step));
+    return { estimate, low, high, restsOn: influence.indexOf(Math.max(...influence)) };
+  };
+  const [gain, loss] = [1, 2].map((i) => Math.exp(logs[i]) * Math.log(0.1));
+  const ranges = {
+    "gain power": around(logs[1], AXES[1]),
+    "loss power": around(logs[2], AXES[2]),
+    "loss aversion": around(logs[0], AXES[0]),
+    "loss ratio": around(logs[0] + loss - gain, [1, -gain, loss]),
+  };
+  return { attitude: attitudeAt(logs, reference), misses: misses(logs), ranges };
+}
+
+// Each doubt is [the index of an answer, what is wrong with it].
+function contradictions({ misses }, given, limits) {
+  return [...misses.keys()]
+    .filter((i) => Math.abs(misses[i]) > limits.leeway)
+    .sort((i, j) => Math.abs(misses[j]) - Math.abs(misses[i]))
+    .map((i) => [i, `contradicts the others, and the fit gives ${Math.round(100 * (given[i] + misses[i]))}%`]);
+}
+
+function absurdities({ attitude, ranges }, outcome, limits) {
+  const doubling = (side, power) =>
+    `a ${side} of 20 points would count ${figure(2 ** power)} times as much as a ${side} of 10`;
+  const ratio = (size) => figure(-value(attitude, -size) / value(attitude, size));
+  return [
+    ["gain power", limits.powers, doubling("gain", attitude.gain_power)],
+    ["loss power", limits.powers, doubling("loss", attitude.loss_power)],
+    ["loss aversion", limits.aversions,
+      `a loss would count ${ratio(0.1)} times as much as an equal gain at 10 points, and ${ratio(0.3)} times at 30`],
+  ].flatMap(([name, [low, high], meaning]) => {
+    const { estimate, restsOn } = ranges[name];
+    if (low <= +estimate.toFixed(2) && +estimate.toFixed(2) <= high) return [];
+    const size = `of ${figure(estimate)} (we expect ${low} to ${high})`;
+    return [[restsOn, `leads to an extreme ${outcome} ${name} ${size}: ${meaning}`]];
+  });
+}
+
+function looseness({ ranges }, outcome, limits) {
+  return ["gain power", "loss power", "loss ratio"].flatMap((name) => {
+    const { low, high, restsOn } = ranges[name];
+    if (high <= low * limits.loose) return [];
+    const what = name === "loss ratio" ? `${name} (a loss of 10 points against a gain of 10)` : name;
+    const between = `${figure(low)} to ${figure(high)}`;
+    return [[restsOn, `leaves the ${outcome} ${what} poorly fixed: it could be anything from ${between}`]];
+  });
+}
+
+function verdict(ranges) {
+  const side = (name, below, level, above) =>
+    Math.abs(ranges[name].estimate - 1) < 0.005 ? level : ranges[name].estimate < 1 ? below : above;
+  return `You are risk ${side("gain power", "averse", "neutral", "prone")} among gains, ` +
+    `risk ${side("loss power", "prone", "neutral", "averse")} among losses, and ` +
+    `${side("loss ratio", "gain seeking", "loss neutral", "loss averse")}.`;
+}
 
 function explore(root, data) {
-  const outcomes = ["efficacy", "toxicity"];
   const choice = menu(root, "Outcome", ["Efficacy", "Toxicity"]);
-  const percent = (points) => `${+points.toFixed(1)}%`;
-
-  const interviews = outcomes.map((outcome) => {
+  const interviews = ["efficacy", "toxicity"].map((outcome) => {
     const box = add(root, "div", { class: "questions" });
-    const reference = 100 * data.references[outcome];
-    const direction = outcome === "efficacy" ? 1 : -1;
-    const span = Math.min(20, reference, 100 - reference);
     const rate = outcome === "efficacy" ? "response rate" : "toxicity rate";
-    const questions = [[0, span], [-span, 0], [-span / 2, span]].map((ends) => {
-      const [low, high] = ends.map((gain) => reference + direction * gain).sort((a, b) => a - b);
-      const words = `A coin toss makes the ${rate} ${percent(low)} or ${percent(high)}. ` +
+    const lotteries = data.lotteries[outcome];
+    const inputs = lotteries.map(([low, high], index) => {
+      const words = `${index + 1}. A coin toss makes the ${rate} ${percent(low)} or ${percent(high)}. ` +
         `What known ${rate} is just as good?`;
-      const step = span / 40;
-      const input = slider(box, words, low + step, high - step, step, (low + high) / 2, percent);
-      return { ends, input };
+      const step = Math.min(0.5, 10 * (high - low));
+      const [least, most, mean] = [100 * low + step, 100 * high - step, 50 * (low + high)].map((x) => +x.toFixed(6));
+      return slider(box, words, least, most, step, mean, (points) => percent(points / 100));
     });
-    return { box, outcome, reference, direction, questions };
+    const direction = outcome === "efficacy" ? 1 : -1;
+    return { box, outcome, reference: data.references[outcome], direction, lotteries, inputs };
   });
 
   redraw(root, (view) => {
     interviews.forEach(({ box }, index) => (box.hidden = index !== choice.selectedIndex));
-    const { outcome, reference, direction, questions } = interviews[choice.selectedIndex];
-    const lotteries = questions.map(({ ends, input }) => ({
-      ends: ends.map((gain) => gain / 100),
-      certain: (direction * (input.valueAsNumber - reference)) / 100,
-    }));
-    const attitude = solveAttitude(reference / 100, ...lotteries);
-    if (!(attitude.loss_aversion > 1e-9 && attitude.loss_aversion < 1e9)) {
-      return "No curve fits: your third answer values a gamble that can lose at least as highly " +
-        "as your first values one that cannot. Reconsider one of them.";
-    }
+    const interview = interviews[choice.selectedIndex];
+    const { outcome, lotteries, inputs } = interview;
+    const given = inputs.map((input) => input.valueAsNumber / 100);
+    const fit = fitLotteries(interview, given, data.limits);
 
     const columns = add(view, "div", { class: "columns" });
-    const { plot, curve } = marginalChart(columns, attitude, outcome);
-    for (const { input } of questions) {
-      plot.dot(input.valueAsNumber / 100, curve(input.valueAsNumber / 100), OUTCOME_COLOURS[outcome]);
-    }
-    const { gain_power, loss_power, loss_aversion } = attitude;
-    const parameters = { "Gain power": gain_power, "Loss power": loss_power, "Loss aversion": loss_aversion };
-    table(columns, ["Parameter", "Yours"],
-      Object.entries(parameters).map(([name, number]) => ({ cells: [name, number.toFixed(3)] })));
+    const { plot, curve } = marginalChart(columns, fit.attitude, outcome);
+    lotteries.forEach(([low, high], i) => plot.dot(given[i], (curve(low) + curve(high)) / 2, OUTCOME_COLOURS[outcome]));
+    table(columns, ["Parameter", "Yours", "Range"], Object.entries(fit.ranges).map(([name, each]) => ({
+      cells: [name[0].toUpperCase() + name.slice(1), each.estimate.toFixed(3), `${figure(each.low)} to ${figure(each.high)}`],
+    })));
 
-    const side = (number, below, level, above) =>
-      Math.abs(number - 1) < 1e-6 ? level : number < 1 ? below : above;
-    return `You are risk ${side(gain_power, "averse", "neutral", "prone")} among gains, ` +
-      `risk ${side(loss_power, "prone", "neutral", "averse")} among losses, and ` +
-      `${side(loss_aversion, "gain seeking", "loss neutral", "loss averse")}.`;
+    const clashes = contradictions(fit, given, data.limits);
+    const loose = clashes.length ? [] : looseness(fit, outcome, data.limits);
+    const doubts = [...clashes, ...absurdities(fit, outcome, data.limits), ...loose];
+    const list = add(view, "ul", { class: "doubts" });
+    for (const [i, cause] of doubts) add(list, "li", {}, `Lottery ${i + 1}: the answer ${percent(given[i])} ${cause}.`);
+
+    if (clashes.length) return "No curve fits all four answers. Reconsider those listed below.";
+    return verdict(fit.ranges) + (doubts.length ? " But see the warnings below." : "");
   });
 }
