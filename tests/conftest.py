@@ -1,9 +1,11 @@
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 import r2dt
@@ -11,9 +13,21 @@ from r2dt.cli import main
 
 ROOT = Path(__file__).parents[1]
 FEW_TRIALS = 60
+ONLY_IN_MAKE_CHECK = {"browser", "full_site", "package_index"}
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A test's fixtures settle its tier, so that none is left in a quick one by mistake."""
+    for item in items:
+        fixtures = set(getattr(item, "fixturenames", ()))
+        if fixtures & ONLY_IN_MAKE_CHECK:
+            item.add_marker("full")
+        if "site" in fixtures:
+            item.add_marker("slow")
 
 
 def need(available, what):
@@ -41,14 +55,24 @@ def run(command, folder, timeout=None, **environment):
 def copy_sources(folder):
     """A copy of the checkout, without anything that was built in it."""
     built = ".venv", "_build", ".git", "__pycache__", ".*_cache", ".hypothesis", "dist"
+    built += ("my-notebooks",)
     return shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(*built))
 
 
+@pytest.fixture(scope="session")
+def builds(tmp_path_factory):
+    """A folder that every test process shares. R2DT_TEST_BUILDS shares it between runs too."""
+    own = tmp_path_factory.getbasetemp()
+    shared = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+    (folder := Path(os.environ.get("R2DT_TEST_BUILDS") or shared / "builds")).mkdir(exist_ok=True)
+    return folder.resolve()
+
+
 @pytest.fixture(scope="session", autouse=True)
-def own_store(tmp_path_factory):
+def own_store(builds):
     """No test reads or writes the user's store."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("R2DT_STORE", str(tmp_path_factory.mktemp("store")))
+        patch.setenv("R2DT_STORE", str(builds / "store"))
         yield
 
 
@@ -57,12 +81,37 @@ def paper():
     return r2dt.load_study("paper")
 
 
+def built_once(folder, *flags):
+    """The first process to ask builds the book, and the others wait for it."""
+    failure = folder.with_suffix(".failed")
+    with FileLock(folder.with_suffix(".lock")):
+        if failure.exists():
+            pytest.fail(failure.read_text(encoding="utf-8"))
+        if not folder.exists():
+            try:
+                run([sys.executable, "-m", "r2dt", "book", "--out", folder, *flags], ROOT)
+            except AssertionError as error:
+                failure.write_text(str(error), encoding="utf-8")
+                raise
+    return folder
+
+
 @pytest.fixture(scope="session")
-def site(tmp_path_factory):
+def site(builds, own_store):
     """The whole book, built with few trials."""
-    out = tmp_path_factory.mktemp("book") / "site"
-    assert main(["book", "--out", str(out), "--trials", str(FEW_TRIALS)]) == 0
-    return out
+    return built_once(builds / "small", "--trials", str(FEW_TRIALS))
+
+
+@pytest.fixture(scope="session")
+def full_site(builds, own_store):
+    """The whole book, built at its defaults."""
+    return built_once(builds / "full")
+
+
+@pytest.fixture(scope="session")
+def package_index():
+    probe = [sys.executable, "-m", "pip", "index", "versions", "--retries", "1", "pip"]
+    need(subprocess.run(probe, capture_output=True).returncode == 0, "a package index")
 
 
 @pytest.fixture
@@ -95,7 +144,8 @@ def edited(tmp_path):
 def browser():
     from playwright.sync_api import sync_playwright
 
-    found = map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])
-    path = need(next(filter(None, found), None), "Chromium on the PATH")
+    from r2dt.publishing.pdf import BROWSERS
+
+    path = need(next(filter(None, map(shutil.which, BROWSERS)), None), "Chromium on the PATH")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)

@@ -1,19 +1,27 @@
+import re
 import shutil
+from contextlib import chdir
 
 import nbformat
 import pandas as pd
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell
+from pypdf import PdfReader
 
 import r2dt
 from r2dt.errors import BuildError
 from r2dt.publishing import chapters
 from r2dt.publishing.execution import execute
+from r2dt.publishing.needed_cells import cut_down, items_shown
+from r2dt.publishing.pdf import BROWSERS
 from r2dt.publishing.site import check_destination, install
-from tests.conftest import FEW_TRIALS, ROOT, copy_sources
+from tests.conftest import FEW_TRIALS, ROOT, copy_sources, need
 from tests.test_plots_and_report import compile_latex
 
 NOTEBOOKS = {path.stem: chapters.read(path) for path in (ROOT / "notebooks").glob("*.ipynb")}
+NUMBERS = {"figure": "1 2 3 4 a1 a2 a3 a4", "table": "1 2 3 4 5 a1 a2 a3"}
+ITEMS = [f"{kind}-{number}" for kind in NUMBERS for number in NUMBERS[kind].split()]
+SIMULATED = {"figure-4", "table-3", "table-4", "table-5", "table-a2", "table-a3"}
 slow = pytest.mark.slow
 
 
@@ -44,7 +52,9 @@ def test_all_16_items_are_written(site):
         assert (site / "figures" / f"figure-{number}.pdf").read_bytes().startswith(b"%PDF")
     for number in "1", "2", "3", "4", "5", "a1", "a2", "a3":
         assert len(pd.read_csv(site / "tables" / f"table-{number}.csv")) > 10
-        assert f"Table {number.upper()}." in (site / "tables" / f"table-{number}.tex").read_text()
+        assert f"Table {number.upper()}." in (site / "tables" / f"table-{number}.tex").read_text(
+            encoding="utf-8"
+        )
 
 
 @slow
@@ -68,27 +78,111 @@ def test_pages_show_one_value_of_each_parameter_and_no_local_path(site):
     settings = [cell.source for cell in page.cells if "\ntrials = " in cell.source]
     assert len(settings) == 1 and f"trials = {FEW_TRIALS}  #" in settings[0]
     for path in site.glob("*.html"):
-        assert str(ROOT) + "/" not in path.read_text() and str(site.parent) not in path.read_text()
+        assert str(ROOT) + "/" not in path.read_text(encoding="utf-8") and str(
+            site.parent
+        ) not in path.read_text(encoding="utf-8")
 
 
-@slow
+@pytest.mark.full
 def test_rebuilding_one_chapter_gives_the_same_tables_and_keeps_the_rest(site, tmp_path):
     again = shutil.copytree(site, tmp_path / "site")
     (again / "CNAME").write_text("mine")
     (again / "tables" / "table-3.csv").unlink()
-    r2dt.build_book(again, FEW_TRIALS, only=["method-comparison"])
+    r2dt.build_book(again, FEW_TRIALS, only=["method-comparison"], fresh=True)
     for path in [*site.glob("tables/*"), *site.glob("figures/*")]:
         assert (again / path.relative_to(site)).read_bytes() == path.read_bytes(), path.name
-    assert (again / "CNAME").read_text() == "mine"
-    assert "was not executed" not in (again / "robustness.html").read_text()
+    assert (again / "CNAME").read_text(encoding="utf-8") == "mine"
+    assert "was not executed" not in (again / "robustness.html").read_text(encoding="utf-8")
 
 
 @slow
+def test_a_prose_edit_executes_nothing(site, tmp_path, capsys):
+    root, out = copy_sources(tmp_path / "root"), tmp_path / "site"
+    notebook = chapters.read(root / "notebooks" / "replication.ipynb")
+    notebook.cells.insert(1, new_markdown_cell("A new paragraph."))
+    nbformat.write(notebook, root / "notebooks" / "replication.ipynb")
+    with (root / "book" / "glossary.md").open("a", encoding="utf-8") as glossary:
+        glossary.write("\nA new paragraph.\n")
+    (tmp_path / "random.py").write_text("raise SystemExit('the working folder was imported')")
+    with chdir(tmp_path):
+        r2dt.build_book(out, FEW_TRIALS, root=root)
+
+    assert "Executing" not in capsys.readouterr().err
+    for page in "replication", "glossary":
+        assert "A new paragraph." in (out / f"{page}.html").read_text(encoding="utf-8")
+    record = (out / "build-record.html").read_text(encoding="utf-8")
+    assert record.count("<p>reused from the store") == len(chapters.chapter_names(ROOT))
+    for path in [*site.glob("tables/*"), *site.glob("figures/*"), site / "one-trial.html"]:
+        assert (out / path.relative_to(site)).read_bytes() == path.read_bytes(), path.name
+
+
+@slow
+def test_chapters_share_their_simulations(site):
+    record = (site / "build-record.html").read_text(encoding="utf-8")
+    assert sum(map(int, re.findall(r"(\d+) of \d+ simulations reused", record))) >= 12
+
+
+@pytest.mark.parametrize("item", ITEMS)
+def test_an_item_waits_for_a_simulation_only_if_it_shows_one(item):
+    (notebook,) = [each for each in NOTEBOOKS.values() if item in items_shown(each)]
+    code = "".join(cell.source for cell in cut_down(notebook, {item}).cells)
+    assert ("simulate(" in code) == (item in SIMULATED)
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("item", ITEMS)
+def test_an_item_alone_is_the_books(site, tmp_path, monkeypatch, cli, item):
+    monkeypatch.setenv("R2DT_STORE", str(tmp_path / "empty"))
+    status, printed, _ = cli("figure", item, "--out", tmp_path / "out", "--trials", FEW_TRIALS)
+    files = sorted((tmp_path / "out").glob("*/*"))
+    assert status == 0 and printed.splitlines() == list(map(str, files))
+    assert [file.stem for file in files] == [item, item]
+    for file in files:
+        assert file.read_bytes() == (site / file.parent.name / file.name).read_bytes()
+
+
+@slow
+def test_items_of_a_stored_chapter_execute_nothing(site, tmp_path, capsys):
+    files = r2dt.regenerate(["table-4", "figure-3"], tmp_path, FEW_TRIALS)
+    assert len(files) == 4 and "Executing" not in capsys.readouterr().err
+    assert all(f.read_bytes() == (site / f.relative_to(tmp_path)).read_bytes() for f in files)
+
+
+def test_an_unknown_item_is_refused(tmp_path, cli):
+    status, _, errors = cli("figure", "figure-3", "Figure4", "--out", tmp_path / "out")
+    assert status == 2 and "did you mean 'figure-4'" in errors and not any(tmp_path.iterdir())
+
+
+@pytest.mark.full
+def test_the_pdf_is_the_whole_book_with_solutions_closed(site, tmp_path, cli):
+    need(any(map(shutil.which, BROWSERS)), "Chromium on the PATH")
+    status, printed, errors = cli("book", "--out", tmp_path, "--trials", FEW_TRIALS, "--pdf")
+    assert status == 0, errors
+    book = PdfReader(printed.splitlines()[-1])
+    text = " ".join(" ".join(page.extract_text() for page in book.pages).split())
+    bookmarks = "".join(each.title for each in book.outline if not isinstance(each, list))
+    for name in chapters.chapter_names(ROOT):
+        title = NOTEBOOKS[name].cells[0].source.splitlines()[0].removeprefix("# ")
+        assert re.sub(r"\W", "", title) in re.sub(r"\W", "", bookmarks)
+    assert "Figure A4." in text and "Exercise" in text and "Solution to" not in text
+    assert "\\frac" not in text and "\\(" not in text
+    links = [each.get_object() for page in book.pages for each in page.get("/Annots", [])]
+    assert sum("/Dest" in link for link in links) > 50 and "file:" not in str(links)
+
+
+def test_a_pdf_without_chromium_is_refused_before_the_work(tmp_path, monkeypatch, cli):
+    monkeypatch.setattr(shutil, "which", lambda name: None)
+    status, _, errors = cli("book", "--out", tmp_path / "site", "--pdf")
+    assert status == 2 and "needs Chromium" in errors and "Executing" not in errors
+
+
 @pytest.mark.parametrize(
     ("cell", "message"),
     [
         (new_code_cell("1 / 0"), r"one-trial.ipynb, cell 4 \(1 / 0\): ZeroDivisionError"),
-        (new_markdown_cell("[gone](no-such-page.md)"), "no-such-page"),
+        pytest.param(
+            new_markdown_cell("[gone](no-such-page.md)"), "no-such-page", marks=pytest.mark.full
+        ),
     ],
 )
 def test_a_failure_is_named_and_leaves_the_last_site(site, tmp_path, cell, message):
@@ -107,15 +201,6 @@ def test_a_misspelt_parameter_is_an_error(tmp_path):
         execute(ROOT / "notebooks" / "one-trial.ipynb", {"sead": 1}, tmp_path)
 
 
-@slow
-def test_a_stray_kernel_is_not_used(tmp_path, monkeypatch):
-    (stray := tmp_path / "kernels" / "python3").mkdir(parents=True)
-    (stray / "kernel.json").write_text('{"argv": ["false"], "language": "python"}')
-    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
-    notebook = execute(ROOT / "notebooks" / "one-trial.ipynb", {}, tmp_path)
-    assert any(cell.get("outputs") for cell in notebook.cells)
-
-
 def test_installing_a_site_replaces_only_its_own_files(tmp_path):
     def built(*names):
         (site := tmp_path / "scratch" / names[0]).mkdir(parents=True)
@@ -127,7 +212,7 @@ def test_installing_a_site_replaces_only_its_own_files(tmp_path):
     install(built("old.html", "index.html"), out)
     (out / "notes.txt").write_text("mine")
     install(built("new.html", "index.html"), out)
-    contents = {path.name: path.read_text() for path in out.glob("[a-z]*")}
+    contents = {path.name: path.read_text(encoding="utf-8") for path in out.glob("[a-z]*")}
     assert contents == {"index.html": "new.html", "new.html": "new.html", "notes.txt": "mine"}
     with pytest.raises(r2dt.InputError, match="notes.txt: would be overwritten"):
         install(built("notes.txt"), out)

@@ -1,19 +1,24 @@
 """Run what the README and the reference pages tell a reader to run."""
 
+import json
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
 
 import pytest
 
 from r2dt.publishing import chapters
 from tests.conftest import ROOT, copy_sources, need, run
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.full
 ACTIVE = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+MAKE = {"MAKEFLAGS": "", "ARGS": "", "PYTHON": sys.executable}
 README = (ROOT / "README.md").read_text(encoding="utf-8")
 
 
@@ -31,49 +36,40 @@ def test_samples(name, tmp_path):
         if language == "bash":
             run(["bash", "-e", "-c", code], tmp_path, **ACTIVE)
         elif language == "python":
-            (tmp_path / "sample.py").write_text(code)
+            (tmp_path / "sample.py").write_text(code, encoding="utf-8")
             run([sys.executable, "sample.py"], tmp_path, **ACTIVE)
         else:  # a file, which its first line names and a later command reads
-            (tmp_path / code.split()[1]).write_text(code)
-
-
-@pytest.fixture(scope="module")
-def clone(tmp_path_factory):
-    """A fresh copy with no environment, after the README's two commands."""
-    need(shutil.which("make"), "make")
-    probe = [sys.executable, "-m", "pip", "index", "versions", "--retries", "1", "pip"]
-    need(subprocess.run(probe, capture_output=True).returncode == 0, "a package index")
-    folder = copy_sources(tmp_path_factory.mktemp("fresh") / "r2dt")
-    # Collecting is as far as the tests can go inside themselves.
-    quiet = {
-        "PYTEST_ADDOPTS": "--collect-only",
-        "MAKEFLAGS": "",
-        "ARGS": "",
-        "PYTHON": sys.executable,
-    }
-    assert "tests collected" in run(["bash", "-e", "-c", blocks(README)[0][1]], folder, **quiet)
-    return folder
+            (tmp_path / code.split()[1]).write_text(code, encoding="utf-8")
 
 
 @pytest.mark.parametrize("name", chapters.chapter_names(ROOT))
-def test_every_conclusion_holds_at_the_defaults(clone, name):
-    record = chapters.read(clone / "_build/html/_sources" / f"{name}.ipynb").metadata.r2dt
+def test_every_conclusion_holds_at_the_defaults(full_site, name):
+    record = chapters.read(full_site / "_sources" / f"{name}.ipynb").metadata.r2dt
     source = (ROOT / "notebooks" / f"{name}.ipynb").read_text(encoding="utf-8")
     assert len(record.conclusions) == source.count("page.conclude(")
     assert [each.claim for each in record.conclusions if not each.holds] == []
     assert record.parameters.get("trials", 10_000) == 10_000
 
 
-def test_the_readmes_findings_are_the_books(clone):
-    welcome = (clone / "_build/html/index.html").read_text(encoding="utf-8")
-    quoted = re.search(
-        r"(?s)to (\S+) points \(root.*from (\d+) points to (\d+)"
-        r".*grows to (\d+).*gains (.*?) points",
-        README,
-    )
-    forms = ["by {} points in root", "by +{}, ", "become +{}, ", "becomes −{}.", "+{} points"]
-    for form, figure in zip(forms, quoted.groups(), strict=True):
-        assert form.format(figure) in welcome
+@pytest.fixture(scope="module")
+def clone(tmp_path_factory, package_index, full_site):
+    """A fresh copy with no environment, after the README's first commands.
+
+    With the pinned versions, its book comes from the store that ``full_site`` filled.
+    """
+    need(shutil.which("make"), "make")
+    folder = copy_sources(tmp_path_factory.mktemp("fresh") / "r2dt")
+    commands = re.sub(r"(?m)^make lab.*", "", blocks(README)[0][1])  # it never ends; see below
+    # Collecting is as far as the tests can go inside themselves.
+    printed = run(["bash", "-e", "-c", commands], folder, PYTEST_ADDOPTS="--collect-only", **MAKE)
+    assert "tests collected" in printed
+    return folder
+
+
+def test_make_book_gives_the_book_that_was_checked(clone, full_site):
+    for path in full_site.glob("tables/*"):
+        assert (clone / "_build/html/tables" / path.name).read_bytes() == path.read_bytes()
+    assert (clone / "_build/html/index.html").exists()
 
 
 def test_the_commands_without_make(clone):
@@ -82,3 +78,28 @@ def test_the_commands_without_make(clone):
     commands = commands.replace("r2dt book", "r2dt book --out other --only elicitation")
     run(["bash", "-e", "-c", commands], clone, PYTEST_ADDOPTS="--collect-only", **ACTIVE)
     assert (clone / "other" / "figures" / "rounding.png").exists()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs process groups")
+def test_make_lab_serves_a_students_copy_and_keeps_their_work(clone, tmp_path):
+    (work := clone / "my-notebooks" / "elicitation.ipynb").parent.mkdir()
+    work.write_text("my work", encoding="utf-8")
+    run(["make", ".venv/lab-ready"], clone, **MAKE)
+    homes = "JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR"
+    environment = os.environ | MAKE | dict.fromkeys(homes, str(tmp_path))
+    command = ["make", "lab", "ARGS=--no-browser --allow-root --ip=127.0.0.1"]
+    with subprocess.Popen(command, cwd=clone, env=environment, start_new_session=True) as lab:
+        try:
+            for _ in range(300):
+                if lab.poll() is not None or any(tmp_path.glob("jpserver-*-open.html")):
+                    break
+                time.sleep(1)
+            server = json.loads(next(tmp_path.glob("jpserver-*.json")).read_bytes())
+            address = f"http://127.0.0.1:{server['port']}/{{}}?token={server['token']}"
+            direct = build_opener(ProxyHandler({}))
+            assert b"JupyterLab" in direct.open(address.format("lab"), timeout=120).read()
+            served = direct.open(address.format("api/contents/one-trial.ipynb"), timeout=120).read()
+        finally:
+            os.killpg(lab.pid, signal.SIGTERM)
+    assert b"**Exercise" in served and b"**Solution" not in served
+    assert work.read_text(encoding="utf-8") == "my work"

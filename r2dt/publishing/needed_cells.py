@@ -68,7 +68,8 @@ def _values(name: ast.expr, statement: ast.stmt) -> set[str]:
     literals = [n.value for loop in loops for n in ast.walk(loop) if isinstance(n, ast.Constant)]
     start = name.values[0] if isinstance(name, ast.JoinedStr) else None
     prefix = start.value if isinstance(start, ast.Constant) else ""
-    return set(filter(PAPER_ITEM.fullmatch, (f"{prefix!s}{each!s}" for each in literals)))
+    names = (f"{prefix!s}{each}" for each in literals if isinstance(each, str))
+    return set(filter(PAPER_ITEM.fullmatch, names))
 
 
 def _keep_for(items: set[str], cell: NotebookNode) -> list[ast.stmt]:

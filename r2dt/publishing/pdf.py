@@ -18,6 +18,7 @@ BROWSERS = (
     r"C:\Program Files\Google\Chrome\Application\chrome.exe",
 )
 PATIENCE = 900  # seconds
+NOTICE = "An independent reproduction, for research and teaching. Not a validated clinical system."
 
 
 def find_chromium() -> str:
@@ -92,7 +93,7 @@ def _front_matter(book: BeautifulSoup, menu: list[Tag], names: list[str]) -> Tag
     title = book.select(".logo__title")[0].text.strip()
     book.select("title")[0].string = title
     front.append(_tag(book, "h1", title))
-    front.append(_tag(book, "p", book.select(".extra_footer")[0].text.strip()))
+    front.append(_tag(book, "p", NOTICE))
     for entry in menu:
         if entry.name == "a":
             front.append(_tag(book, "a", entry.text.strip(), href=f"#{next(files)}"))

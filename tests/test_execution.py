@@ -1,0 +1,144 @@
+"""Executing and reusing chapters, tried on notebooks of a few lines."""
+
+import shutil
+import tempfile
+
+import nbformat
+import psutil
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from r2dt.errors import BuildError
+from r2dt.publishing import runs
+from r2dt.publishing.execution import check_answers, execute
+from r2dt.publishing.needed_cells import cut_down, items_shown
+from r2dt.publishing.runs import Chapter, run_all
+from r2dt.simulation.store import Store
+
+KERNEL = {"kernelspec": {"name": "python3", "language": "python", "display_name": "Python"}}
+SETTINGS = {"trials": 5, "seed": 1}
+slow = pytest.mark.slow
+
+
+def notebook(*code):
+    first = new_code_cell("trials = 1\nseed = 0", metadata={"tags": ["parameters"]})
+    cells = [new_markdown_cell("# Title"), first, *map(new_code_cell, code)]
+    return new_notebook(cells=cells, metadata=KERNEL)
+
+
+def run_file(path, *code):
+    nbformat.write(notebook(*code), path)
+    return execute(path, {"trials": 7}, path.parent)
+
+
+@slow
+def test_a_chapter_is_reused_until_something_that_it_reads_changes(tmp_path, monkeypatch):
+    monkeypatch.setattr(runs, "DATA", data := shutil.copytree(runs.DATA, tmp_path / "data"))
+    monkeypatch.setattr(runs, "ROOT", tmp_path)
+    (report := tmp_path / "notebooks" / "design-report.ipynb").parent.mkdir()
+    report.write_bytes(b"{}")
+    code = "print('report', trials, file=open('tables/t.csv', 'w'), flush=True); seed"
+    store = Store(tmp_path)
+    first = run_all([Chapter("a", notebook(code), SETTINGS)], store)["a"]
+    assert not first.is_reused and first.files["tables/t.csv"].split() == [b"report", b"5"]
+
+    (edited := notebook(code)).cells.insert(2, new_markdown_cell("New prose."))
+    again = Chapter("a", edited, SETTINGS).stored(store)
+    assert again.is_reused and again.files == first.files
+    assert again.notebook.cells[2].source == "New prose."
+    assert again.notebook.cells[3].outputs[0].data["text/plain"] == "1"
+
+    assert not Chapter("a", notebook(code + " + 1"), SETTINGS).stored(store)
+    assert not Chapter("a", edited, SETTINGS | {"trials": 6}).stored(store)
+    assert not Chapter("a", edited, SETTINGS | {"seed": 2}).stored(store)
+    assert not Chapter("a", edited, SETTINGS).stored(Store(tmp_path, fresh=True))
+    for file in data / "example-patients.csv", report:
+        file.write_bytes((before := file.read_bytes()) + b"\n")
+        assert not Chapter("a", edited, SETTINGS).stored(store)
+        file.write_bytes(before)
+        assert Chapter("a", edited, SETTINGS).stored(store)
+
+
+@slow
+def test_a_failure_stops_the_other_chapters_and_leaves_nothing(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(runs, "REPORT_EVERY", 0.1)
+    monkeypatch.setattr(runs, "cpu_count", lambda: 2)
+    mark = tmp_path / "pid"
+    waits = f"import os, time\nopen({str(mark)!r}, 'w').write(str(os.getpid()))\ntime.sleep(3000)"
+    fails = f"import os, time\nwhile not os.path.exists({str(mark)!r}): time.sleep(0.1)"
+    chapters = [
+        Chapter("waits", notebook(waits), SETTINGS),
+        Chapter("fails", notebook(fails, "time.sleep(1); 1 / 0"), SETTINGS),
+    ]
+    with tempfile.TemporaryDirectory() as short:
+        monkeypatch.setattr(tempfile, "tempdir", short)
+        with pytest.raises(BuildError, match="fails.ipynb, cell 4"):
+            run_all(chapters, Store(tmp_path))
+        assert not any(type(tmp_path)(short).iterdir())
+    assert not psutil.pid_exists(int(mark.read_bytes()))
+    assert "0 of 2 done; fails at cell 4 of 4; waits at cell 3 of 3" in capsys.readouterr().err
+
+
+@slow
+@pytest.mark.parametrize("code", ["import sys; sys.exit()", "import os; os._exit(0)"])
+def test_leaving_early_is_a_failure(tmp_path, code):
+    with pytest.raises(BuildError, match=r"a.ipynb(, cell 3 .*SystemExit|: the kernel failed)"):
+        run_file(tmp_path / "a.ipynb", code, "print('never reached')")
+
+
+@slow
+def test_braces_a_long_temporary_folder_and_a_stray_kernel(tmp_path, monkeypatch):
+    (stray := tmp_path / "kernels" / "python3").mkdir(parents=True)
+    (stray / "kernel.json").write_bytes(b'{"argv": ["false"], "language": "python"}')
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
+    (folder := tmp_path / ("{long}" + "g" * 90)).mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    executed = run_file(folder / "{a}.ipynb", "print(trials)")
+    assert executed.cells[-1].outputs[0].text == "7\n"
+    assert [path.name for path in folder.iterdir()] == ["{a}.ipynb"]
+
+
+@pytest.mark.parametrize(
+    "printed", ["", "Not answered yet.\n", "Not yet. Hint: Right.\n", "Right.\nNot yet.\n"]
+)
+def test_a_check_that_is_not_right_is_named(printed):
+    chapter = notebook("check(worth, 1)")
+    chapter.cells[2].metadata.tags = ["check"]
+    chapter.cells[2].outputs = [output := nbformat.v4.new_output("stream", text="Right.\n")]
+    check_answers("a.ipynb", chapter)
+    output.text = printed
+    with pytest.raises(BuildError, match=r"a.ipynb, cell 3 \(check\(worth, 1\)\): the check must"):
+        check_answers("a.ipynb", chapter)
+
+
+@pytest.mark.parametrize(
+    ("cells", "needed"),
+    [
+        (["x = 1", "y = 2", "x = 3"], [2]),
+        (["x = 1", "if trials: x = 2"], [0, 1]),
+        (["x = 1", "x += 1", "print(x)"], [0, 1]),
+        (["x = []", "x.append(1)", "y = x"], [0, 1]),
+        (["x = {}", "x['a'] = 1"], [0, 1]),
+        (["x = []", "def add(to): to.append(1)", "add(x)"], [0, 1, 2]),
+        (["x = []", "def add(): x.append(1)", "y = add()"], [0, 1, 2]),
+        (["y = 1", "def f(): return y", "y = 2", "z = 3", "x = f()"], [0, 1, 2, 4]),
+        (["y = 1", "class C:\n  def f(self): return y", "c = C()", "y = 2", "x = c.f()"], range(5)),
+        (["y = 1", "x = [y for y in range(3)]"], [1]),
+        (["y = 1", "t = f()", "x = t.query('a == @y')"], [0, 1, 2]),
+        (["rng = np.random.default_rng(1)", "y = rng.random()", "x = rng.random()"], [0, 1, 2]),
+        (["y = slow()", "x = 1\npage.say(y)"], [1]),
+        (["%time y = 1\nx = 1", "a fault"], [0]),
+    ],
+)
+def test_the_cells_that_an_item_needs(cells, needed):
+    whole = notebook(*cells, "page.table(x, 'mine', '')", "x = 0")
+    kept = [bool(cell.source) for cell in cut_down(whole, {"mine"}).cells[2:]]
+    assert kept == [index in needed for index in range(len(cells))] + [True, False]
+
+
+def test_items_named_in_a_loop_are_found():
+    loops = [
+        "for n, some in ('4', a[:1]), ('5', a[1:]):\n  page.table(some, f'table-{n}', '')",
+        "for item in 'figure-a2', 'figure-a3':\n  page.figure(draw(), item, '', '')",
+    ]
+    assert items_shown(notebook(*loops)) == {"table-4", "table-5", "figure-a2", "figure-a3"}

@@ -1,0 +1,129 @@
+"""Install the package as users do, and run it away from the checkout."""
+
+import io
+import json
+import shutil
+import subprocess
+import sys
+import tarfile
+import zipfile
+from importlib.metadata import version
+
+import pytest
+from uv import find_uv_bin
+
+from r2dt.cli import build_parser
+from r2dt.publishing.execution import execute, parameter_names
+from tests.conftest import FEW_TRIALS, ROOT, copy_sources, need, run
+
+pytestmark = pytest.mark.full
+RELEASE = "e36f21a"
+RELEASED_NOTEBOOKS = [
+    *("utility-theory", "elicitation", "one-trial", "method-comparison", "stopping-rules"),
+    *("comparator-sensitivity", "replication", "own-trial", "corrected-prior", "robustness"),
+    "design-report",
+]
+COMMANDS = [
+    "notebooks class",
+    "simulate example --trials 20 --workers 2",
+    "tune example --wrong-stops 20% --trials 40",
+    "next example --patients class/data/example-patients.csv",
+    "paths example --figure paths.png",
+    "interview --efficacy-reference 0.5 --toxicity-reference 0.35 --out interview",
+    "elicit class/data/example-answers.yml",
+    "report example --out report --trials 20",
+    "figure table-a2 --trials 20",
+    "book --only elicitation",
+]
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder], ROOT)
+    return next(folder.glob("*.whl"))
+
+
+def test_the_wheel_has_the_types_and_the_books_sources(wheel):
+    names = set(zipfile.ZipFile(wheel).namelist())
+    assert {"r2dt/py.typed", "r2dt/__init__.pyi", "r2dt/compendium/_toc.yml"} <= names
+    static = ROOT.glob("r2dt/publishing/static/*")
+    assert {path.relative_to(ROOT).as_posix() for path in static} <= names
+
+
+def test_every_command_is_tried():
+    commands = build_parser()._subparsers._group_actions[0].choices
+    assert sorted(command.split()[0] for command in COMMANDS) == sorted(commands)
+
+
+def install(folder, *arguments):
+    """A new environment, and a function that runs one of its programs in an empty folder."""
+    uv, environment = find_uv_bin(), folder / "environment"
+    run([uv, "venv", "--python", sys.executable, environment], folder)
+    run([uv, "pip", "install", "--python", environment, *arguments], folder)
+    programs = environment / ("Scripts" if sys.platform == "win32" else "bin")
+    (work := folder / "work").mkdir()
+    settings = {"PYTHONPATH": "", "R2DT_STORE": str(folder / "store")}
+    return lambda program, *words: run([programs / program, *words], work, **settings)
+
+
+def run_every_command(call, work):
+    where = call("python", "-c", "from r2dt.files.bundled import ROOT; print(ROOT)")
+    assert where.endswith("compendium\n")
+    printed = {command.split()[0]: call("r2dt", *command.split()) for command in COMMANDS}
+    assert "Give " in printed["next"] and "utility:" in printed["elicit"]
+    for file in "paths.png", "interview/questions.html", "_build/tables/table-a2.csv":
+        assert (work / file).stat().st_size > 500
+    assert "<table" in (work / "report/report.html").read_text(encoding="utf-8")
+    chapter = (work / "_build/html/elicitation.html").read_text(encoding="utf-8")
+    assert "trade-off" in chapter and "<figure" in chapter
+
+
+def test_from_a_wheel(package_index, wheel, tmp_path):
+    call = install(tmp_path, f"r2dt[book] @ {wheel.as_uri()}", "-c", ROOT / "requirements.txt")
+    run_every_command(call, tmp_path / "work")
+
+
+def test_from_a_git_url(package_index, tmp_path):
+    need(shutil.which("git"), "git")
+    source = copy_sources(tmp_path / "source")
+    author = "-c", "user.name=Test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=0"
+    for command in ["init"], ["add", "."], [*author, "commit", "-m", "All"]:
+        run(["git", *command], source)
+    call = install(tmp_path, f"r2dt[book] @ git+{source.as_uri()}", "-c", ROOT / "requirements.txt")
+    run_every_command(call, tmp_path / "work")
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 13), reason="the oldest NumPy has no wheel for it")
+def test_at_the_lowest_versions(package_index, wheel, tmp_path):
+    lowest = "--resolution", "lowest-direct", "-r", ROOT / "pyproject.toml", "--extra", "book"
+    call = install(tmp_path, *lowest, wheel)
+    oldest = call("python", "-c", "import nbconvert; print(nbconvert.__version__)").strip()
+    assert oldest == "7.16.5" != version("nbconvert")
+    run_every_command(call, tmp_path / "work")
+
+
+@pytest.fixture(scope="module")
+def released_handout(tmp_path_factory):
+    """The notebooks and data as the last release's own `r2dt notebooks` hands them out."""
+    archive = ["git", "archive", RELEASE]
+    found = shutil.which("git") and subprocess.run(archive, cwd=ROOT, capture_output=True)
+    if not found or found.returncode:
+        pytest.skip(f"needs {RELEASE} in the git history")
+    folder = tmp_path_factory.mktemp("release")
+    with tarfile.open(fileobj=io.BytesIO(found.stdout)) as files:
+        files.extractall(folder, filter="data")
+    run([sys.executable, "-m", "r2dt", "notebooks", "class"], folder, PYTHONPATH=str(folder))
+    handed_out = sorted(path.stem for path in folder.glob("class/*.ipynb"))
+    assert handed_out == sorted(RELEASED_NOTEBOOKS)
+    return folder / "class"
+
+
+@pytest.mark.parametrize("name", RELEASED_NOTEBOOKS)
+def test_the_last_releases_notebooks_run_on_this_package(released_handout, name):
+    notebook, small = released_handout / f"{name}.ipynb", {"trials": FEW_TRIALS}
+    small["scenario_count"] = 45
+    parameters = {key: small[key] for key in parameter_names(notebook) if key in small}
+    executed = execute(notebook, parameters, released_handout)
+    assert all(cell.execution_count for cell in executed.cells if cell.cell_type == "code")
+    assert "<figure" in json.dumps(executed)
