@@ -106,6 +106,7 @@ def _gather(root: Path, pages: dict[str, NotebookNode], runs: dict[str, Run], so
         "_findings.md": records.findings(pages),
         "_record.md": records.build_record(pages, runs),
         "_static/page.css": static_text("page.css"),
+        "_static/book.js": static_text("book.js"),
         "_static/theme.css": (root / "book" / "theme.css").read_text(encoding="utf-8"),
     }
     for name, page in pages.items():
@@ -115,6 +116,8 @@ def _gather(root: Path, pages: dict[str, NotebookNode], runs: dict[str, Run], so
     for name, text in texts.items():
         (source / name).parent.mkdir(exist_ok=True)
         (source / name).write_text(text, encoding="utf-8")
+    for picture in (root / "book").glob("*.png"):
+        shutil.copyfile(picture, source / picture.name)
 
 
 def _run_jupyter_book(source: Path) -> None:

@@ -84,6 +84,8 @@ def join_pages(site: Path) -> str:
     front = _front_matter(book, menu, names)
     book.body.clear()
     book.body.extend([front, *articles.values()])
+    for fold in book.select("details.r2dt-fold"):  # a reader of paper cannot open a long table
+        fold["open"] = ""
     book.select("html")[0]["data-theme"] = "light"
     return str(book)
 
