@@ -47,3 +47,4 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     nb_merge_streams: true
     nb_render_markdown_format: myst
+    togglebutton_open_on_print: false

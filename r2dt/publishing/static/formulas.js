@@ -12,11 +12,12 @@ function marginal(attitude, probability, rising) {
   return (at(probability) - worst) / (best - worst);
 }
 
-function jointUtility(utility, efficacy, toxicity) {
-  const e = marginal(utility.efficacy, efficacy, true);
-  const t = marginal(utility.toxicity, toxicity, false);
-  const { k_efficacy, k_toxicity } = utility;
+function join({ k_efficacy, k_toxicity }, e, t) {
   return k_efficacy * e + k_toxicity * t + (1 - k_efficacy - k_toxicity) * e * t;
+}
+
+function jointUtility(utility, efficacy, toxicity) {
+  return join(utility, marginal(utility.efficacy, efficacy, true), marginal(utility.toxicity, toxicity, false));
 }
 
 // The toxicity at which a given efficacy has the given utility, or null if none does.

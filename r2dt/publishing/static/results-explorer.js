@@ -1,26 +1,24 @@
-// Look up one build's operating characteristics by scenario, design and sample size.
+// Compare two designs' operating characteristics, by scenario and sample size.
 
 function explore(root, data) {
-  const controls = add(root, "div", { class: "columns" });
+  const controls = add(root, "div", { class: "columns pair" });
+  const menus = [menu(controls, "Design", data.designs), menu(controls, "Compare with", data.designs, 1)];
   const scenario = menu(controls, "Scenario", data.scenarios, 2);
-  const design = menu(controls, "Design", data.designs);
   const last = data.sizes.length - 1;
   const size = slider(controls, "Sample size", 0, last, 1, last, (stage) => `${data.sizes[stage]}`);
+  const results = [...data.doses, "No dose"];
+  const most = data.sizes[last];
 
-  redraw(root, (view) => {
-    const [d, s, stage] = [design.selectedIndex, scenario.selectedIndex, size.valueAsNumber];
-    const [selected, patients, correct] = [data.selected[d][s], data.patients[d][s], data.correct[d][s]];
-    const results = [...data.doses, "No dose"];
-    const most = data.sizes[last];
-
-    const columns = add(view, "div", { class: "columns" });
-    const plot = chart(columns, {
-      title: "Selection of each dose by sample size",
-      xLabel: "Sample size (patients)",
+  function selectionChart(parent, { name, selected }, stage) {
+    const panel = add(parent, "div");
+    add(panel, "p", { class: "title" }, name);
+    const plot = chart(panel, {
+      title: `${name}: selection of each dose by sample size`,
+      xLabel: "Sample size",
       yLabel: "Trials that select it (%)",
       xTicks: [0, Math.round(most / 3), Math.round((2 * most) / 3), most],
       yTicks: [0, 50, 100],
-      width: 300,
+      width: pairedWidth(300),
     });
     plot.guide([[data.sizes[stage], 0], [data.sizes[stage], 100]]);
     results.forEach((_, i) => {
@@ -29,15 +27,31 @@ function explore(root, data) {
       plot.line(points, data.colours[i]);
       plot.dot(...points[stage], data.colours[i]);
     });
-    table(columns, ["Result", "Selected (%)", "Patients"], results.map((name, i) => ({
-      cells: [name, selected[stage][i].toFixed(1), i < data.doses.length ? patients[stage][i].toFixed(1) : "–"],
-      colour: data.colours[i],
-      strong: correct[i],
-    })));
+  }
 
+  function score({ name, selected, correct }, stage) {
     const right = selected[stage].reduce((sum, share, i) => sum + share * correct[i], 0);
     const error = Math.sqrt((right * Math.max(100 - right, 0)) / data.trials);
-    return `Correct result (${results.filter((_, i) => correct[i]).join(" or ")}): ` +
+    return `${name} is correct (${results.filter((_, i) => correct[i]).join(" or ")}) in ` +
       `${right.toFixed(1)}% of trials, with standard error ${error.toFixed(1)}.`;
+  }
+
+  redraw(root, (view) => {
+    const [s, stage] = [scenario.selectedIndex, size.valueAsNumber];
+    const pair = menus.map(({ selectedIndex: d }) =>
+      ({ name: data.designs[d], selected: data.selected[d][s], patients: data.patients[d][s], correct: data.correct[d][s] }));
+    const columns = add(view, "div", { class: "columns pair" });
+    for (const design of pair) selectionChart(columns, design, stage);
+    const header = ["selected (%)", "patients"].flatMap((measure) => pair.map(({ name }) => `${name}: ${measure}`));
+    table(view, ["Result", ...header], results.map((name, i) => ({
+      cells: [
+        name,
+        ...pair.map(({ selected }) => selected[stage][i].toFixed(1)),
+        ...pair.map(({ patients }) => (i < data.doses.length ? patients[stage][i].toFixed(1) : "–")),
+      ],
+      colour: data.colours[i],
+      strong: pair.some(({ correct }) => correct[i]),
+    })));
+    return pair.map((design) => score(design, stage)).join(" ");
   });
 }

@@ -33,11 +33,8 @@ function explore(root, data) {
     const scores = data.doses.map((_, i) => jointUtility(utility, truth.efficacy[i], truth.toxicity[i]));
     const best = scores.findIndex((score) => score >= Math.max(...scores) - 1e-10);
 
-    const charts = add(view, "div", { class: "columns" });
-    for (const outcome of ["efficacy", "toxicity"]) {
-      const { plot, curve } = marginalChart(charts, utility[outcome], outcome);
-      truth[outcome].forEach((p, i) => plot.dot(p, curve(p), data.colours[i]));
-    }
+    // The contours come first, so that on a phone they are next to the sliders.
+    const charts = add(view, "div", { class: "columns charts" });
     const plot = chart(charts, {
       title: "Contours of the joint utility",
       xLabel: "Probability of efficacy",
@@ -48,6 +45,10 @@ function explore(root, data) {
     for (let tenths = 1; tenths < 10; tenths++) plot.guide(contour(tenths / 10));
     plot.line(contour(scores[best]), "#3b9ad9");
     scores.forEach((_, i) => plot.dot(truth.efficacy[i], truth.toxicity[i], data.colours[i], i === best ? 6 : 4));
+    for (const outcome of ["efficacy", "toxicity"]) {
+      const { plot, curve } = marginalChart(charts, utility[outcome], outcome, pairedWidth(240));
+      truth[outcome].forEach((p, i) => plot.dot(p, curve(p), data.colours[i]));
+    }
 
     table(view, ["Dose", "Efficacy", "Toxicity", "Utility"], data.doses.map((dose, i) => ({
       cells: [dose, truth.efficacy[i].toFixed(2), truth.toxicity[i].toFixed(2), scores[i].toFixed(3)],

@@ -42,6 +42,22 @@ function menu(parent, label, choices, start = 0) {
   return select;
 }
 
+function textBox(parent, label, attributes) {
+  return labelled(parent, label, "input", { type: "text", autocomplete: "off", spellcheck: false, ...attributes })[1];
+}
+
+function button(parent, label, act) {
+  const element = add(parent, "button", { type: "button" }, label);
+  element.addEventListener("click", act);
+  return element;
+}
+
+const press = (toggle, isOn) => toggle.setAttribute("aria-pressed", isOn);
+const isPressed = (toggle) => toggle.getAttribute("aria-pressed") === "true";
+
+// Two charts side by side on a phone are drawn narrower, so that their labels keep their size.
+const pairedWidth = (width) => (matchMedia("screen and (max-width: 600px)").matches ? 165 : width);
+
 function chart(parent, { title, xLabel, yLabel, xTicks = [0, 0.5, 1], yTicks = [0, 0.5, 1], width = 240 }) {
   const svg = add(parent, "svg", { viewBox: `0 0 ${width} 225`, role: "img", "aria-label": title });
   const x = (at) => 44 + ((width - 56) * at) / xTicks.at(-1);
@@ -65,10 +81,10 @@ function chart(parent, { title, xLabel, yLabel, xTicks = [0, 0.5, 1], yTicks = [
   return { line, guide, dot };
 }
 
-function marginalChart(parent, attitude, outcome) {
+function marginalChart(parent, attitude, outcome, width = 240) {
   const curve = (p) => marginal(attitude, p, outcome === "efficacy");
-  const xLabel = `Probability of ${outcome}`;
-  const plot = chart(parent, { title: `Marginal utility of ${outcome}`, xLabel, yLabel: "Utility" });
+  const xLabel = width < 200 ? outcome[0].toUpperCase() + outcome.slice(1) : `Probability of ${outcome}`;
+  const plot = chart(parent, { title: `Marginal utility of ${outcome}`, xLabel, yLabel: "Utility", width });
   plot.guide([[0, curve(0)], [1, curve(1)]]);
   plot.guide([[attitude.reference, 0], [attitude.reference, 1]]);
   plot.line(UNIT.map((p) => [p, curve(p)]), OUTCOME_COLOURS[outcome]);
@@ -89,16 +105,30 @@ function table(parent, header, rows) {
   }
 }
 
+// Arrow keys belong to the control in focus, not to the page's chapter navigation.
+function keepArrowKeys(root) {
+  root.addEventListener("keydown", (event) => event.key.startsWith("Arrow") && event.stopPropagation());
+}
+
 // Draw now and whenever a control moves. What `draw` returns is also announced to screen readers.
+// A Reset button returns the controls to where they stand now.
 function redraw(root, draw) {
-  const status = add(root, "p", { role: "status" });
+  const starts = [...root.querySelectorAll("input, select")].map((control) => [control, control.value]);
+  const bar = add(root, "div", { class: "summary" });
+  const status = add(bar, "p", { role: "status" });
   const view = add(root, "div");
   const update = () => {
     view.replaceChildren();
     status.textContent = draw(view);
   };
+  button(bar, "Reset", () => {
+    for (const [control, start] of starts) {
+      control.value = start;
+      control.dispatchEvent(new Event("input")); // for its readout; this does not reach the root
+    }
+    update();
+  });
   root.addEventListener("input", update);
-  // Arrow keys belong to the control in focus, not to the page's chapter navigation.
-  root.addEventListener("keydown", (event) => event.key.startsWith("Arrow") && event.stopPropagation());
+  keepArrowKeys(root);
   update();
 }

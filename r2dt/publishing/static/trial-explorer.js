@@ -1,0 +1,175 @@
+// The reader runs a trial: they treat cohorts, select a dose, and then see the truth.
+
+function explore(root, data) {
+  const evidenceOf = evidenceReader(data);
+  const most = data.sizes.at(-1);
+  // The stage is "treating", "selecting" or "revealed". Between the first two, a full trial is
+  // "full", so that one click too many on Give cannot select a dose.
+  let world, patients, stage, selected, rivals, timer;
+
+  const modes = add(root, "div", { class: "actions modes" });
+  const playing = button(modes, "Hidden truth", () => setTyping(false));
+  const typing = button(modes, "Type outcomes", () => setTyping(true));
+  const entry = add(root, "div", { class: "entry" });
+  const outcomes = textBox(entry, "Outcomes", { placeholder: "1NNE 2EEB", autocapitalize: "characters" });
+  const status = add(root, "p", { role: "status" });
+  const { board, show, controls } = doseBoard(root, data, pick);
+
+  const actions = add(root, "div", { class: "actions" });
+  const ask = button(actions, "Ask the designs", () => press(ask, !isPressed(ask)));
+  const stop = button(actions, "Stop and select", () => (stage = "selecting"));
+  const none = button(actions, "Select no dose", () => pick(NO_DOSE));
+  const resume = button(actions, "Carry on", () => (stage = "treating"));
+  const advice = add(root, "div", { class: "advice", "aria-live": "polite" });
+  const reveal = add(root, "div", { class: "reveal" });
+  const fold = add(root, "details", { class: "r2dt-fold" });
+  add(fold, "summary", {}, "Show the numbers");
+  const numbers = add(fold, "div", { class: "numbers" });
+
+  const setup = add(root, "div", { class: "actions setup" });
+  button(setup, "Start again", begin);
+  button(setup, "New trial", () => reseed(1 + Math.floor(9999 * Math.random())));
+  const seed = textBox(setup, "Seed", { autocapitalize: "none" });
+
+  function begin() {
+    [world, patients, stage] = [hiddenWorld(seed.value, data), [], "treating"];
+    rivals = data.designs.map(({ name }) => ({ name, patients: [] }));
+    runRivalsSoon();
+  }
+
+  function reseed(text) {
+    seed.value = `${text}`.trim() || data.seed;
+    begin();
+    // Keep a page's address fit to share. In Jupyter the address is not ours to change.
+    if (!location.pathname.endsWith(".html")) return;
+    const address = new URL(location);
+    address.searchParams.set("seed", seed.value);
+    history.replaceState(null, "", address);
+  }
+
+  function setTyping(isOn) {
+    press(typing, isOn);
+    press(playing, !isOn);
+    press(ask, isOn);
+  }
+
+  function pick(dose) {
+    if (stage === "treating") {
+      patients = world.withCohort(patients, dose);
+      if (patients.length === most) stage = "full";
+    } else {
+      [selected, stage] = [dose, "revealed"];
+    }
+  }
+
+  // Take the designs' own trials one cohort further, and say whether any was unfinished.
+  function stepRival() {
+    const design = rivals.findIndex((run) => run.selected === undefined);
+    const run = rivals[design];
+    if (!run) return false;
+    const { dose } = choose(evidenceOf(run.patients), design, data.limit);
+    if (dose === NO_DOSE || run.patients.length === most) run.selected = dose;
+    else run.patients = world.withCohort(run.patients, dose);
+    return true;
+  }
+
+  // They run between the reader's clicks, so that the reveal need not wait for them.
+  function runRivalsSoon() {
+    clearTimeout(timer);
+    timer = setTimeout(() => stepRival() && runRivalsSoon());
+  }
+
+  function news(cohort, earlier) {
+    if (!cohort.length) return `No one has been treated yet. Give the first ${data.sizes[0]} patients the lowest dose.`;
+    const count = (outcome) => cohort.filter((each) => each[outcome]).length || "none";
+    const [{ dose }, ceiling] = [cohort[0], ceilingOf(earlier, data.limit)];
+    const caution = ceiling !== NO_DOSE && dose > ceiling
+      ? ` Take care: you went higher though ${observed(earlier, ceiling, data.doses)}.`
+      : earlier[dose].tooToxic ? " Take care: that dose was already very probably too toxic." : "";
+    return `At ${data.doses[dose]}, ${count("responds")} responded and ${count("toxic")} had a toxicity. ` +
+      `${patients.length} of ${most} treated.${caution}`;
+  }
+
+  function verdict() {
+    const right = data.doses.filter((_, dose) => world.truth.correct[dose]).join(" or ");
+    return `You selected ${data.doses[selected] ?? "no dose"}. ` +
+      `${world.truth.correct.at(selected) ? "That is correct" : right ? `The correct dose was ${right}` : "That is not correct"}` +
+      `${right ? "" : ": no dose was acceptable"}. The upright lines mark the truth.`;
+  }
+
+  // Each of these two draws the board, and returns its evidence.
+  function drawPlayed() {
+    const cohort = cohortsOf(patients, data.sizes).at(-1) ?? [];
+    const [evidence, earlier] = [patients, patients.slice(0, patients.length - cohort.length)].map(evidenceOf);
+    if (stage === "revealed") {
+      show({ patients, evidence, truth: world.truth, label: (name) => name });
+      while (stepRival());
+      showReveal(reveal, world.truth, [{ name: "You", patients, selected }, ...rivals], data);
+      status.textContent = verdict();
+      return evidence;
+    }
+    const [verb, next] = {
+      treating: ["Give", ""],
+      full: ["Give", " The trial is full: press Stop and select."],
+      selecting: ["Select", " Now select the dose to take forward, or none."],
+    }[stage];
+    const reach = stage === "full" ? NO_DOSE : highestAllowed(evidence);
+    show({ patients, fresh: cohort.length, evidence, earlier, label: (name) => `${verb} ${name}`, reach });
+    status.textContent = news(cohort, earlier) + next;
+    return evidence;
+  }
+
+  function drawTyped() {
+    try {
+      const typed = readOutcomes(outcomes.value, data);
+      const evidence = evidenceOf(typed);
+      show({ patients: typed, evidence, label: (name, dose) => `Level\u00a0${dose + 1} ${name}` });
+      status.textContent = typed.length ? `Read ${typed.length} of ${most} patients.` :
+        "For each cohort, type its dose level and then a letter for each patient.";
+      return evidence;
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      status.textContent = error.message;
+      return null;
+    }
+  }
+
+  function draw() {
+    const isTyped = isPressed(typing);
+    const now = isTyped ? "typing" : stage;
+    for (const part of [advice, reveal, numbers]) part.replaceChildren();
+    const evidence = isTyped ? drawTyped() : drawPlayed();
+    root.dataset.stage = now;
+    outcomes.setAttribute("aria-invalid", !evidence);
+    // Outcomes that were refused leave nothing in sight that could be taken for advice.
+    board.hidden = fold.hidden = !evidence;
+    ask.hidden = !evidence || now === "revealed";
+    [entry.hidden, setup.hidden] = [!isTyped, isTyped];
+    stop.hidden = !["treating", "full"].includes(now) || !patients.length;
+    none.hidden = now !== "selecting";
+    resume.hidden = none.hidden || patients.length === most;
+    if (!evidence) return;
+    showNumbers(numbers, evidence, data);
+    const isOver = now === "selecting" || sum(evidence.map((each) => each.treated)) === most;
+    if (!ask.hidden && isPressed(ask)) showAdvice(advice, evidence, isOver, data);
+  }
+
+  root.addEventListener("click", ({ target }) => {
+    if (target.tagName !== "BUTTON") return;
+    draw();
+    // A button that has gone would drop a keyboard user at the top of the page.
+    if (!target.hidden && !target.disabled) return;
+    [controls[0], stop, playing].find((each) => !each.hidden && !each.disabled).focus({ preventScroll: true });
+  });
+  outcomes.addEventListener("input", draw);
+  seed.addEventListener("change", () => {
+    reseed(seed.value);
+    draw();
+  });
+  keepArrowKeys(root);
+
+  seed.value = new URLSearchParams(location.search).get("seed")?.trim() || data.seed;
+  setTyping(false);
+  begin();
+  draw();
+}
