@@ -6,12 +6,13 @@ a row for each data set and a column for each dose.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from r2dt.numerics.atoms import Atoms, weigh_atoms
 from r2dt.numerics.grid import Grid, monotone_weights, region_weights, step_weights, weigh_pairs
 from r2dt.trial import Counts, Trial
 from r2dt.values import Floats, Integers
@@ -28,7 +29,7 @@ def _itself(probability: Floats) -> Floats:
 class OutcomePosterior:
     """The posterior of one outcome's probability at each dose."""
 
-    grids: list[Grid]
+    grids: Sequence[Grid | Atoms]  # where each dose's masses lie
     masses: list[Floats]  # for each dose, a row for each distinct data set
     rows: Integers  # which of those rows each data set is; a column for each dose if they differ
     _answers: dict[Hashable, Floats] = field(default_factory=dict, repr=False)
@@ -43,7 +44,7 @@ class OutcomePosterior:
             return by_row.T.take(self.rows, axis=1).T
         return np.take_along_axis(by_row, self.rows, axis=0)
 
-    def _weigh(self, weights: Callable[[Any, Grid], Floats], question: Hashable) -> Floats:
+    def _weigh(self, weights: Callable[[Any, Any], Floats], question: Hashable) -> Floats:
         by_dose = [weights(question, grid) for grid in self.grids]
         key = np.concatenate(by_dose).tobytes()  # designs that share this posterior often ask alike
         if key not in self._answers:
@@ -63,6 +64,10 @@ class OutcomePosterior:
     def below(self, threshold: float) -> Floats:
         """The chance that the probability is below a threshold."""
         return self._weigh(step_weights, threshold).clip(0, 1)
+
+    def above(self, threshold: float) -> Floats:
+        """The chance that the probability is above a threshold."""
+        return 1 - self.below(threshold)
 
     def quantile(self, level: float) -> Floats:
         """A quantile of the probability, to plotting accuracy."""
@@ -110,10 +115,12 @@ class Posterior:
         answers = self._answers[utility, level]
         new = np.flatnonzero(np.isnan(answers[0, self._data_sets]))
         efficacy, toxicity = self.efficacy, self.toxicity
-        for dose, grids in enumerate(zip(efficacy.grids, toxicity.grids, strict=True)):
-            answers[dose, self._data_sets[new]] = weigh_pairs(
-                region_weights(utility, level, *grids),
-                (efficacy.masses[dose], efficacy.rows_at(dose)[new]),
-                (toxicity.masses[dose], toxicity.rows_at(dose)[new]),
-            )
+        for dose, (across, up) in enumerate(zip(efficacy.grids, toxicity.grids, strict=True)):
+            first = efficacy.masses[dose], efficacy.rows_at(dose)[new]
+            second = toxicity.masses[dose], toxicity.rows_at(dose)[new]
+            if isinstance(across, Grid) and isinstance(up, Grid):
+                chances = weigh_pairs(region_weights(utility, level, across, up), first, second)
+            else:
+                chances = weigh_atoms(utility, level, (across, *first), (up, *second))
+            answers[dose, self._data_sets[new]] = chances
         return answers.take(self._data_sets, axis=1).T.clip(0, 1)
