@@ -13,7 +13,6 @@ parse:
 
 html:
   use_multitoc_numbering: true
-  extra_footer: An independent reproduction, for research and teaching. Not a validated clinical system.
 
 sphinx:
   config:
@@ -38,6 +37,7 @@ sphinx:
     html_extra_path: [_extra]
     html_show_search_summary: false  # summaries need a server, and the book also opens from disk
     html_theme_options:
+      extra_footer: An independent reproduction, for research and teaching. Not a validated clinical system.
       navbar_persistent: []
       use_download_button: false
       home_page_in_toc: true

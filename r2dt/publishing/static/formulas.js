@@ -31,16 +31,3 @@ function contourToxicity(utility, efficacy, level) {
   }
   return low;
 }
-
-// Solve three 50-50 lotteries, each as {ends, certain} in gains from the reference point.
-// The first two have one end at the reference. No loss aversion may fit the third.
-function solveAttitude(reference, gains, losses, mixed) {
-  const power = ({ ends, certain }) => Math.log(0.5) / Math.log(certain / (ends[0] + ends[1]));
-  const [gain_power, loss_power] = [power(gains), power(losses)];
-  const excess = (side, exponent) => {
-    const part = (gain) => Math.max(side * gain, 0) ** exponent;
-    return (part(mixed.ends[0]) + part(mixed.ends[1])) / 2 - part(mixed.certain);
-  };
-  const loss_aversion = excess(1, gain_power) / excess(-1, loss_power);
-  return { reference, loss_aversion, gain_power, loss_power };
-}
