@@ -7,16 +7,16 @@ max_patients: 36
 
 prior:
   efficacy: {means: [0.2, 0.29, 0.38, 0.5, 0.58], ess: 1}
-  toxicity: {means: [0.08, 0.12, 0.17, 0.28, 0.38], ess: 1}
+  toxicity: {means: [0.08, 0.12, 0.17, 0.28, 0.38], ess: 1, increasing: true}
 
 designs:
   Elicited:
     utility:  # from: r2dt elicit own-trial-answers.yml
       kind: r2dt
-      efficacy: {reference: 0.3, loss_aversion: 1.693, gain_power: 0.777, loss_power: 0.756}
-      toxicity: {reference: 0.25, loss_aversion: 2.477, gain_power: 0.756, loss_power: 0.743}
-      k_efficacy: 0.367
-      k_toxicity: 0.251
+      efficacy: {reference: 0.3, loss_aversion: 1.682, gain_power: 0.787, loss_power: 0.749}
+      toxicity: {reference: 0.25, loss_aversion: 2.421, gain_power: 0.759, loss_power: 0.755}
+      k_efficacy: 0.368
+      k_toxicity: 0.254
     stopping:
       kind: admissibility
       min_efficacy: 0.3
@@ -24,6 +24,7 @@ designs:
       p_efficacy: 0.1
       p_toxicity: 0.1
     never_above_toxic: true
+    escalation_limit: 0.3
 
 scenarios:
   Safe and rising:

@@ -36,6 +36,15 @@ def test_the_choice_is_the_best_within_the_target_and_is_confirmed_on_new_patien
     assert confirmed["right_stops"] != chosen["right_stops"]
 
 
+def test_a_laxer_toxicity_threshold_draws_a_warning_and_can_be_refused():
+    strict = DESIGN.with_thresholds(p_toxicity=0.6)
+    assert "p_toxicity falls from 0.6" in r2dt.tune(strict, SCENARIOS, 0.1, 200).warnings[-1]
+    kept = r2dt.tune(DESIGN, SCENARIOS, 0.1, 200, keep=["p_toxicity"])
+    assert list(kept.thresholds) == ["p_efficacy"] and kept.design.p_toxicity == 0.05
+    with pytest.raises(r2dt.InputError, match="did you mean 'p_toxicity'"):
+        r2dt.tune(DESIGN, SCENARIOS, keep=["p_tox"])
+
+
 def test_a_utility_rule_has_one_threshold(paper):
     design = replace(paper.design("R2DT (4ii)"), trial=replace(paper.trial, max_patients=9))
     tuning = r2dt.tune(design, paper.pick_scenarios([1, 9]), 0.2, trials=200)

@@ -52,6 +52,7 @@ def run_tune(
     wrong_stops: str,
     trials: int,
     seed: int,
+    keep: list[str],
     figure: Path | None,
     form: str,
     out: Path | None,
@@ -61,10 +62,11 @@ def run_tune(
     if figure:  # imported first, so that a missing library is reported before the long work
         from r2dt.plots import stopping_trade, style
     loaded = r2dt.load_study(study)
-    tuning = r2dt.tune(loaded.design(design), loaded.pick_scenarios(), wrong_stops, trials, seed)
+    chosen, scenarios = loaded.design(design), loaded.pick_scenarios()
+    tuning = r2dt.tune(chosen, scenarios, wrong_stops, trials, seed, keep)
     output.emit(output.as_json(tuning.to_dict()) if form == "json" else tuning_text(tuning), out)
-    if not tuning.met:
-        print(f"warning: the target of {tuning.target:g}% is not met", file=sys.stderr)
+    for warning in tuning.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
     if figure:
         style.use_style()
         style.save(stopping_trade(tuning), figure)

@@ -61,6 +61,9 @@ def build_parser() -> ArgumentParser:
     tune.add_argument(
         "--wrong-stops", required=True, metavar="RATE", help="the most allowed, such as 10%%"
     )
+    tune.add_argument(
+        "--keep", action="append", default=[], metavar="KEY", help="a threshold not to change"
+    )
     _add_run(tune, trials=2000)
     tune.add_argument("--figure", type=Path, metavar="FILE", help="draw the trade: PNG, PDF or SVG")
     _add_output(tune, "table", "json")

@@ -68,6 +68,16 @@ def above_the_limit(trial: Trial, counts: Counts, given: int, limit: float) -> l
     ]
 
 
+def mostly_toxic(trial: Trial, counts: Counts, given: int, limit: float) -> list[str]:
+    known = counts.known("toxicity")[given]
+    if given == NO_DOSE or known < 3 or counts.toxicities[given] <= known * max(limit, 0.5):
+        return []
+    return [
+        f"{counts.toxicities[given]} of the {known} patients at {trial.labels[given]} have had a "
+        "toxicity; review them before that dose is given again."
+    ]
+
+
 def near_cutoffs(trial: Trial, choices: Choices, row: int) -> list[str]:
     verdict = choices.verdict
     return [

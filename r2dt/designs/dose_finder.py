@@ -85,6 +85,7 @@ class DoseFinder(Value, ABC):
         """What else a clinician should know before following that row."""
         return [
             *cautions.excluded_dose(self.trial, counts, choices, row, toxic=False),
+            *cautions.mostly_toxic(self.trial, counts, choices.dose[row], self.toxicity_limit()),
             *cautions.near_cutoffs(self.trial, choices, row),
         ]
 

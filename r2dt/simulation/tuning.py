@@ -4,7 +4,7 @@ A scenario is *hopeless* if it has no acceptable dose. Selecting no dose is a ri
 a wrong stop anywhere else. Both rates are averages over scenarios, which count equally.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -18,7 +18,7 @@ from r2dt.errors import InputError
 from r2dt.limits import DEFAULT_SEED
 from r2dt.scenario import Scenario
 from r2dt.simulation.many_trials import check_run, simulate
-from r2dt.values import Probability
+from r2dt.values import Probability, suggest
 
 COARSE = (0.001, 0.01, 0.04, 0.1, 0.2, 0.35, 0.5)
 # A candidate must be under the target by this many standard errors, as the best of many is lucky.
@@ -45,6 +45,19 @@ class Tuning:
         """Whether the chosen thresholds kept to the target on the fresh patients."""
         return bool(self.confirmation["wrong_stops"].iloc[0] <= self.target)
 
+    @property
+    def warnings(self) -> list[str]:
+        """What to weigh before taking the thresholds."""
+        found = [] if self.met else [f"The target of {self.target:g}% wrong stops is not met."]
+        if "p_toxicity" in self.thresholds:
+            tuned, before = self.confirmation["p_toxicity"]
+            if tuned < before:
+                found.append(
+                    f"p_toxicity falls from {before:g} to {tuned:g}, so a toxic dose is excluded "
+                    "later. To leave it alone, tune again with --keep p_toxicity."
+                )
+        return found
+
     def __str__(self) -> str:
         tuned, before = (row for _, row in self.confirmation.iterrows())
         values = " and ".join(f"{name}: {p:g}" for name, p in self.thresholds.items())
@@ -70,6 +83,7 @@ class Tuning:
             "thresholds": self.thresholds,
             "target": self.target,
             "met": self.met,
+            "warnings": self.warnings,
             "confirmed": tuned,
             "before": before,
             "candidates": self.candidates.to_dict("records"),
@@ -82,17 +96,23 @@ def tune(
     wrong_stops: float | str = 0.1,
     trials: int = 2000,
     seed: int = DEFAULT_SEED,
+    keep: Collection[str] = (),
 ) -> Tuning:
     """Find the thresholds that stop hopeless trials most often, within a rate of wrong stops.
 
     A coarse grid is refined once around its best point, all on the same patients. The choice is
-    then confirmed on new patients, from ``seed + 1``.
+    then confirmed on new patients, from ``seed + 1``. Thresholds named in ``keep``, such as
+    ``p_toxicity``, stay as they are.
     """
     check_run(trials, seed)
     target = round(100 * _read_rate(wrong_stops), 10)
     own = design.stopping.thresholds()
+    for name in keep:
+        if name not in own:
+            raise InputError(f"this design has no threshold {name!r} to keep; {suggest(name, own)}")
+    own = {name: p for name, p in own.items() if name not in keep}
     if not own:
-        raise InputError("this design's stopping rule has no threshold, named p or p_..., to tune")
+        raise InputError("this design's stopping rule has no threshold, p or p_..., left to tune")
     for name, scenario in scenarios.items():
         scenario.check_fits(design.trial, f"scenario {name!r}")
     hopeless = [design.correct_results(scenario)[-1] for scenario in scenarios.values()]
