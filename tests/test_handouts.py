@@ -13,7 +13,7 @@ from tests.conftest import FEW_TRIALS, ROOT
 
 # For each notebook: parameters that are not its defaults, and a table or figure that they change.
 CHANGES = {
-    "run-a-trial": ({"seed": 7}, None),
+    "run-a-trial": ({"trial_seed": 7}, None),
     "utility-theory": ({"efficacy_reference": 0.4, "toxicity_gain_power": 0}, "table-2"),
     "elicitation": (
         {"answers_file": "own-trial-answers.yml", "rounding": 0.005, "clinicians": 5},
