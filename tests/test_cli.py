@@ -145,3 +145,19 @@ def test_names_stay_text_in_a_spreadsheet(cli, edited):
 def test_help_loads_no_heavy_library(tmp_path):
     probe = "import sys, r2dt.cli; r2dt.cli.build_parser().format_help(); print(*sys.modules)"
     assert not {"numpy", "pydantic"} & set(run([sys.executable, "-c", probe], tmp_path).split())
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs file modes")
+@pytest.mark.parametrize("mode", [0o600, 0o664])
+def test_a_replaced_file_keeps_its_mode(cli, tmp_path, mode):
+    (out := tmp_path / "decision.txt").touch()
+    out.chmod(mode)
+    assert cli("next", "--outcomes", "1NNE", "--out", out)[0] == 0
+    assert out.stat().st_mode & 0o777 == mode and out.read_text().startswith("Give")
+
+
+def test_a_name_outside_the_terminals_code_page(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(shown := io.BytesIO(), encoding="cp1252"))
+    assert r2dt.cli.main(["notebooks", str(tmp_path / "Łódź")]) == 0
+    sys.stdout.flush()
+    assert "\\u0141ód\\u017a" in shown.getvalue().decode("cp1252")

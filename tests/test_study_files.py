@@ -1,7 +1,12 @@
+import re
+
 import pytest
+import yaml
+from pydantic import TypeAdapter
 
 import r2dt
 from r2dt import InputError, load_study
+from r2dt.files.study_file import _StudyFile
 from tests.conftest import ROOT
 
 NAME = "paper-study.yml"
@@ -102,3 +107,102 @@ def test_the_example_study_holds_its_elicited_utility():
     fit = r2dt.elicit(r2dt.load_answers(r2dt.data_file("own-trial-answers.yml")))
     stored = r2dt.Elicited(load_study("example").design().utility, fit.answers)
     assert stored.parameters() == pytest.approx(fit.parameters(), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        [
+            ("[20, 30, 40, 50]", "[20 mg/kg, 30mg/kg, 4e1 mg/kg, 50 mg/kg]"),
+            ("dose_unit: mg/kg", ""),
+        ],
+        [
+            ("[20, 30, 40, 50]", "[20, 30, 40, 50 mg/kg]"),
+            ("start_dose: 20", "start_dose: 20 mg/kg"),
+        ],
+    ],
+)
+def test_units_in_doses_are_read(paper, edited, changes):
+    assert load_study(edited(NAME, *changes)).trial == paper.trial
+
+
+SMALL = {
+    "doses": "[10, 20]",
+    "cohort_size": "3",
+    "max_patients": "30",
+    "designs": "{A: {kind: boin12, both: 0.6, neither: 0.4, min_efficacy: 0.2, max_toxicity: 0.3}}",
+}
+
+
+def small(folder, **changes):
+    lines = (f"{key}: {value}\n" for key, value in (SMALL | changes).items())
+    (folder / NAME).write_text("".join(lines))
+    return load_study(folder / NAME)
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "cause"),
+    [
+        ("doses", "[0, 10]", "control arm"),
+        ("doses", "10", "should be a list"),
+        ("doses", "[10]", "at least 2"),
+        ("doses", "[500 mg, 1 g]", "the unit 'g' is not 'mg'"),
+        ("doses", "[7,5 mg, 10 mg]", "only some doses have a unit"),
+        ("cohort_size", "[1, 3]", "one whole number"),
+        ("cohort_size", "0", "one whole number"),
+        ("max_patients", "24-30", "one whole number"),
+    ],
+)
+def test_the_advice_is_a_value_that_the_key_accepts(tmp_path, key, value, cause):
+    with pytest.raises(InputError, match=f"{key}.*{cause}") as refusal:
+        small(tmp_path, **{key: value})
+    example = re.search(r"(?:such as|as in|point:) (.*)$", str(refusal.value))[1]
+    assert small(tmp_path, **{key: example}).trial
+
+
+@pytest.mark.parametrize(
+    ("change", "advice"),
+    [
+        (("[20, 30, 40, 50]", "[DL1, DL2]"), "amount, such as 10, or else its level"),
+        (("start_dose: 20", "start_dose: lowest"), "one of the amounts in 'doses'"),
+        (("p_efficacy: 0.075", "p_efficacy: low"), "a probability, such as 0.1"),
+        (("[0.5, 0.35], [1", "0.5, [1"), r"a list such as \[0.7, 0.25\]"),
+        (("rescale: true", "rescale: 0.5"), "write true or false"),
+        (("[0.3, 0.57, 0.75, 0.85]", "0.3"), "a probability for each dose"),
+    ],
+)
+def test_advice_fits_the_key(edited, change, advice):
+    with pytest.raises(InputError, match=advice):
+        load_study(edited(NAME, change))
+
+
+def test_a_cutoff_in_place_of_p_is_questioned(edited, tmp_path):
+    changes = ("p_efficacy: 0.075", "p_efficacy: 0.9"), ("p: 0.1", "p: 0.8")
+    with pytest.warns(UserWarning) as caught:
+        load_study(edited(NAME, *changes))
+        small(tmp_path, designs=SMALL["designs"].replace("both", "p_toxicity: 95%, both"))
+    said = " ".join(str(warning.message) for warning in caught)
+    assert "stopping > p_efficacy): 0.9 probably means 0.1:" in said
+    assert "stopping > p): 0.8 probably means 0.2:" in said
+    assert "line 4 (designs > A > p_toxicity): 0.95 probably means 0.05:" in said
+
+
+@pytest.mark.parametrize("schema", [_StudyFile, r2dt.Answers])
+def test_the_file_formats_page_defines_every_key_and_choice(schema):
+    page = (ROOT / "book" / "file-formats.md").read_text(encoding="utf-8")
+    rows = re.findall(r"(?m)^\| (`.*?) \|(.*\w.*)\|$", page)
+    defined = {key for keys, _ in rows for key in re.findall(r"`(\w+)`", keys)}
+    described = TypeAdapter(schema).json_schema()
+    parts = [part.get("properties", {}) for part in (described, *described["$defs"].values())]
+    fields = [field for part in parts for field in part.items()]
+    assert {"min_efficacy", "reference"} <= {key for key, _ in fields} <= defined
+    choices = {choice for _, kind in fields for choice in kind.get("enum", [kind.get("const")])}
+    assert [choice for choice in choices - {None} if f"`{choice}`" not in page] == []
+
+
+def test_the_pages_answers_are_the_interviews():
+    page = (ROOT / "book" / "file-formats.md").read_text(encoding="utf-8")
+    answers = (ROOT / "data" / "interview-answers.yml").read_text(encoding="utf-8")
+    assert yaml.safe_load(re.search(r"(?s)# answers.yml.*?(?=```)", page)[0]) == yaml.safe_load(
+        answers
+    )

@@ -51,3 +51,19 @@ def test_efftox_contour(paper):
     shuffled = EffToxContour([(0.4, 0), (1, 0.5), (0.6, 0.4)])
     assert shuffled([0.4, 0.6, 1], [0, 0.4, 0.5]) == pytest.approx([0, 0, 0], abs=1e-9)
     assert EffToxContour([(0.5, 0), (0.75, 0.3), (1, 0.6)]).power == pytest.approx(1)
+
+
+def test_a_contour_through_inner_points():
+    inner = EffToxContour([(0.6, 0.13), (0.7, 0.26), (0.9, 0.52)])
+    on_axes = EffToxContour([(0.5, 0), (0.7, 0.26), (1, 0.65)])
+    grid = np.meshgrid(*[np.linspace(0, 1, 5)] * 2)
+    assert inner.intercepts == pytest.approx((0.5, 0.65))
+    assert inner(*grid) == pytest.approx(on_axes(*grid), abs=1e-9)
+
+
+@given(st.floats(-0.1, 0.8), st.floats(0.2, 1), st.floats(0.5, 4))
+def test_any_contour_is_found_from_three_of_its_points(e0, t1, power):
+    share = np.array([0.3, 0.6, 0.9])
+    points = np.column_stack([1 - (1 - e0) * share, t1 * (1 - share**power) ** (1 / power)])
+    contour = EffToxContour(points.tolist())
+    assert (*contour.intercepts, contour.power) == pytest.approx((e0, t1, power), abs=1e-6)

@@ -52,17 +52,18 @@ class Column:
 
 
 def foremost(rivals: list[Column]) -> list[Column]:
-    """Of columns with the same role, those with the standard name, bare if possible; or all."""
+    """Of columns with the same role, those with the standard name, bare if possible."""
     standard = [column for column in rivals if column.heading.is_standard]
-    return [column for column in standard if not column.heading.note] or standard or rivals
+    return [column for column in standard if not column.heading.note] or standard
 
 
-def choose(rivals: list[Column], read: Callable[[Column], list[T]]) -> tuple[Column, list[T]]:
+def choose(
+    best: list[Column], rivals: list[Column], read: Callable[[Column], list[T]]
+) -> tuple[Column, list[T]]:
     """The one column to take of those with the same role, and its values.
 
-    The standard name comes first. Among other names, those that can be read must agree.
+    Those of the ``best`` that can be read must agree. Other ``rivals`` that differ draw a warning.
     """
-    best = foremost(rivals)
     if len({plain(column.heading.typed) for column in best}) < len(best):
         name = best[0].heading.name
         raise InputError(

@@ -71,10 +71,13 @@ def read_patients(path: str | Path, trial: Trial) -> PatientRecord:
         )
     columns, totals = _columns(sheet, str(path), trial)
     rivals = {name: [each for each in columns if each.heading.role == name] for name in NEEDED}
-    _check_formulas(sheet, [column for name in NEEDED for column in foremost(rivals[name])])
     standard = is_standard_header(sheet.header)
-    dose, given = choose(rivals["dose"], partial(doses, trial=trial, standard=standard))
-    outcomes = [choose(rivals[name], _events)[0] for name in NEEDED[1:]]
+    best = {name: foremost(rivals[name]) if standard else rivals[name] for name in NEEDED}
+    _check_formulas(sheet, [column for name in NEEDED for column in best[name]])
+    dose, given = choose(
+        best["dose"], rivals["dose"], partial(doses, trial=trial, standard=standard)
+    )
+    outcomes = [choose(best[name], rivals[name], _events)[0] for name in NEEDED[1:]]
     size = size_column(columns, given, outcomes, trial)
 
     if size is not None:

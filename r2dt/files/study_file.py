@@ -21,7 +21,6 @@ from r2dt.scenario import Scenario
 from r2dt.trial import Trial
 from r2dt.values import suggest
 
-CUTOFFS = ("p_efficacy", "p_toxicity", "p")
 AMOUNT_AND_UNIT = re.compile(r"([\d.,]++(?:[eE][-+]?\d+)?+) *([^\W\d_].*)")
 
 
@@ -117,8 +116,8 @@ def _take_out_units(document: Document) -> None:
 
 def _warn_of_cutoffs(document: Document, name: str, design: DoseFinder) -> None:
     """Other software asks for the cut-off itself, which is 1 - p."""
-    for key in CUTOFFS:
-        if (p := getattr(design.stopping, key, 0)) > 0.5:
+    for key, p in design.stopping.thresholds().items():
+        if p > 0.5:
             doubt = (
                 f"{p:g} probably means {1 - p:.6g}: a dose fails when its chance of being "
                 f"unacceptable is above 1 - {key}, so as written {1 - p:.6g} is enough; "

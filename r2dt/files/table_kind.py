@@ -25,7 +25,7 @@ def size_column(
         if column.heading.role == "size" or (column.heading.role == "evaluable" and _many(column))
         if any(cell[:1].isdigit() for cell in column.cells.values())
     ]
-    if is_binary and not is_plural:
+    if is_binary and not (is_plural and is_by_dose):
         sizes = [column for column in sizes if not _numbers_the_rows(column, is_by_dose, trial)]
     if not sizes:
         unnamed = any(column.heading.role is None and _many(column) for column in columns)
