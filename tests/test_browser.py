@@ -1,3 +1,4 @@
+import re
 from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
 
@@ -27,6 +28,11 @@ SPILLS = """() => {
     .filter((e) => e.getBoundingClientRect().right > edge && !scrolls(e.parentElement))
     .map((e) => e.outerHTML.slice(0, 120));
 }"""
+
+TOO_WIDE = """() => [...document.querySelectorAll(".r2dt-scroll, .pst-scrollable-table-container")]
+  .filter((e) => e.scrollWidth > e.clientWidth + 1 && !e.closest(".r2dt-explorer"))
+  .map((e) => ({ start: e.textContent.slice(0, 60), sign: getComputedStyle(e, "::before").content }))"""
+SETTLE = "async () => { for (let i = 0; i < 4; i++) await new Promise(requestAnimationFrame); }"
 
 
 @pytest.fixture
@@ -71,10 +77,18 @@ def test_every_page(visit, name):
     page.locator(".toggle-hidden").evaluate_all(
         "(folded) => folded.forEach((each) => each.classList.remove('toggle-hidden'))"
     )
+    page.locator(".r2dt-fold").evaluate_all("(folds) => folds.forEach((e) => (e.open = true))")
     for width in 1300, 375:
         page.set_viewport_size({"width": width, "height": 900})
+        page.evaluate(SETTLE)
+        for table in page.evaluate(TOO_WIDE):
+            assert width == 375 and "Scroll sideways" in table["sign"], table
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert page.evaluate(SPILLS) == []
+
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 680, "height": 900})  # A4, less its margins
+    assert page.evaluate(TOO_WIDE) == page.evaluate(SPILLS) == []
 
 
 def test_search_works_offline(visit):
@@ -93,6 +107,42 @@ def test_the_phone_menu_and_a_solution_open(visit):
     page.evaluate("scrollTo({top: 0, behavior: 'instant'})")
     page.locator("button.primary-toggle:visible").first.click()
     expect(page.locator(".bd-docs-nav").get_by_text("Elicitation")).to_be_in_viewport()
+
+
+def test_a_solution_opens_from_its_title_and_is_not_printed_until_then(visit):
+    page = visit("utility-theory")
+    first, second = page.locator(".solution").all()[:2]
+    first.locator(".admonition-title a").click()
+    expect(first).not_to_have_class(re.compile("toggle-hidden"))
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    expect(first).to_be_visible()
+    expect(page.locator("article h1")).to_be_visible()
+    for unprinted in second, page.locator(".bd-docs-nav"), page.locator(".prev-next-footer"):
+        expect(unprinted).to_be_hidden()
+
+
+def test_on_a_phone_figures_enlarge_and_the_contours_are_beside_their_sliders(visit):
+    page = visit("utility-theory")
+    page.set_viewport_size({"width": 375, "height": 667})
+    picture = page.locator(".r2dt-figure img").first
+    small = picture.bounding_box()["width"]
+    picture.click()
+    assert picture.bounding_box()["width"] > 1.5 * small
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+
+    explorer = page.locator("[data-explorer=utility]")
+    contours = explorer.get_by_role("img", name="Contours").bounding_box()
+    top = explorer.get_by_role("slider").first.bounding_box()["y"]
+    assert contours["y"] + contours["height"] - top < 600
+
+
+def test_the_trial_takes_its_seed_from_the_address(visit):
+    page = visit("run-a-trial")
+    page.goto(page.url + "?seed=15")
+    for label in "Give 20", "Stop and select", "Select 30":
+        page.get_by_role("button", name=label).click()
+    expect(page.locator(".reveal")).to_contain_text("scenario 8")  # as the class plans say
 
 
 def press(control, key, times=1):
@@ -122,22 +172,25 @@ def test_the_utility_explorer(visit, paper):
         assert f"{best} mg/kg" in explorer.get_by_role("status").inner_text()
         return best
 
+    contours = explorer.get_by_role("img", name="Contours")
+    start = explorer.inner_html()
     assert check(5) == 20
     press(sliders[4], "ArrowRight", 10)  # what the chapter invites the reader to try
     assert check(5) != 20
     for index, slider in enumerate(sliders):
-        before = explorer.locator("svg").last.inner_html()
+        before = contours.inner_html()
         press(slider, "ArrowRight" if index % 3 else "ArrowLeft", 4)
-        assert explorer.locator("svg").last.inner_html() != before
+        assert contours.inner_html() != before
         check(5)
     press(explorer.get_by_label("Scenario"), "ArrowDown", 3)
     check(8)
     for power in 2, 3, 6, 7:
         press(sliders[power], "Home")
     check(8)
+    explorer.get_by_role("button", name="Reset").click()
+    assert check(5) == 20 and explorer.inner_html() == start
 
     # The highlighted contour is a contour of the package's utility.
-    explorer = visit("utility-theory").locator("[data-explorer=utility]")
     points = explorer.locator("polyline[stroke='#3b9ad9']").get_attribute("points").split()
     x, y = np.array([point.split(",") for point in points], dtype=float).T
     utility = paper.design().utility
@@ -145,13 +198,18 @@ def test_the_utility_explorer(visit, paper):
 
 
 def test_the_results_explorer(visit, paper):
-    explorer = visit("method-comparison").locator("[data-explorer=results]")
+    explorer = visit("replication").locator("[data-explorer=results]")
     press(explorer.get_by_label("Scenario", exact=True), "ArrowDown", 5)
-    explorer.get_by_label("Design").select_option(label="R2DT (4ii)")
     press(explorer.get_by_role("slider", name="Sample size"), "ArrowLeft", 5)
-    results = r2dt.simulate(paper.design("R2DT (4ii)"), paper.scenario(8), FEW_TRIALS)
-    expected = results.selection(by_sample_size=True).query("sample_size == 30")
-    assert column(explorer, 2) == pytest.approx(expected["selected_pct"].tolist(), abs=0.051)
-    patients = explorer.locator("td:nth-child(3)").all_inner_texts()[:4]
-    assert list(map(float, patients)) == pytest.approx(expected["mean_patients"][:4], abs=0.051)
-    assert "(30 mg/kg)" in explorer.get_by_role("status").inner_text()
+    for side, (label, name) in enumerate(
+        {"Design": "R2DT (4ii)", "Compare with": "EffToxU (7)"}.items()
+    ):
+        explorer.get_by_label(label, exact=True).select_option(label=name)
+        results = r2dt.simulate(paper.design(name), paper.scenario(8), FEW_TRIALS)
+        expected = results.selection(by_sample_size=True).query("sample_size == 30")
+        assert column(explorer, 2 + side) == pytest.approx(
+            expected["selected_pct"].tolist(), abs=0.051
+        )
+        patients = explorer.locator(f"td:nth-child({4 + side})").all_inner_texts()[:4]
+        assert list(map(float, patients)) == pytest.approx(expected["mean_patients"][:4], abs=0.051)
+    assert "R2DT (4ii) is correct (30 mg/kg)" in explorer.get_by_role("status").inner_text()

@@ -225,6 +225,14 @@ def test_a_seed_fixes_the_trial_and_the_address_keeps_it(open_trial):
     assert play(other) == play(open_trial(f"?seed={seed}"))
 
 
+def test_the_reader_is_told_when_they_go_above_a_toxic_dose(open_trial):
+    explorer = open_trial("?seed=15")
+    click(explorer, "Give 20", "Give 30")
+    expect(explorer.locator(".caution")).to_be_empty()
+    click(explorer, "Give 40")
+    expect(explorer.locator(".caution")).to_contain_text("2 of 3 had a toxicity at 30")
+
+
 def test_a_whole_trial_on_a_phone(open_trial):
     explorer = open_trial()
     expect(explorer.get_by_role("button", name="Give 30")).to_be_disabled()

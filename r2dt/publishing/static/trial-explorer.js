@@ -20,6 +20,7 @@ function explore(root, data) {
   const stop = button(actions, "Stop and select", () => (stage = "selecting"));
   const none = button(actions, "Select no dose", () => pick(NO_DOSE));
   const resume = button(actions, "Carry on", () => (stage = "treating"));
+  const caution = add(root, "p", { class: "doubts caution", "aria-live": "polite" });
   const advice = add(root, "div", { class: "advice", "aria-live": "polite" });
   const reveal = add(root, "div", { class: "reveal" });
   const fold = add(root, "details", { class: "r2dt-fold" });
@@ -79,15 +80,23 @@ function explore(root, data) {
     timer = setTimeout(() => stepRival() && runRivalsSoon());
   }
 
-  function news(cohort, earlier) {
+  function news(cohort) {
     if (!cohort.length) return `No one has been treated yet. Give the first ${data.sizes[0]} patients the lowest dose.`;
-    const count = (outcome) => cohort.filter((each) => each[outcome]).length || "none";
-    const [{ dose }, ceiling] = [cohort[0], ceilingOf(earlier, data.limit)];
-    const caution = ceiling !== NO_DOSE && dose > ceiling
-      ? ` Take care: you went higher though ${observed(earlier, ceiling, data.doses)}.`
-      : earlier[dose].tooToxic ? " Take care: that dose was already very probably too toxic." : "";
-    return `At ${data.doses[dose]}, ${count("responds")} responded and ${count("toxic")} had a toxicity. ` +
-      `${patients.length} of ${most} treated.${caution}`;
+    const count = (outcome, one, many) => {
+      const number = cohort.filter((each) => each[outcome]).length;
+      return `${number || "no"} ${number === 1 ? one : many}`;
+    };
+    return `${patients.length} of ${most} treated. The last cohort, at ${data.doses[cohort[0].dose]}, had ` +
+      `${count("responds", "response", "responses")} and ${count("toxic", "toxicity", "toxicities")}.`;
+  }
+
+  // What was unsafe about the reader's last choice, on the evidence that they then had.
+  function misgiving(dose, earlier) {
+    const ceiling = ceilingOf(earlier, data.limit);
+    if (ceiling !== NO_DOSE && dose > ceiling) {
+      return `Take care: you gave ${data.doses[dose]} although ${observed(earlier, ceiling, data.doses)}.`;
+    }
+    return earlier[dose].tooToxic ? `Take care: ${data.doses[dose]} was already very probably too toxic.` : "";
   }
 
   function verdict() {
@@ -108,14 +117,15 @@ function explore(root, data) {
       status.textContent = verdict();
       return evidence;
     }
-    const [verb, next] = {
-      treating: ["Give", ""],
-      full: ["Give", " The trial is full: press Stop and select."],
-      selecting: ["Select", " Now select the dose to take forward, or none."],
+    const [verb, words] = {
+      treating: ["Give", news(cohort)],
+      full: ["Give", `${news(cohort)} Now press Stop and select.`],
+      selecting: ["Select", `${patients.length} of ${most} treated. Select the dose to take forward, or none.`],
     }[stage];
     const reach = stage === "full" ? NO_DOSE : highestAllowed(evidence);
     show({ patients, fresh: cohort.length, evidence, earlier, label: (name) => `${verb} ${name}`, reach });
-    status.textContent = news(cohort, earlier) + next;
+    status.textContent = words;
+    if (cohort.length && stage !== "selecting") caution.textContent = misgiving(cohort[0].dose, earlier);
     return evidence;
   }
 
@@ -137,7 +147,7 @@ function explore(root, data) {
   function draw() {
     const isTyped = isPressed(typing);
     const now = isTyped ? "typing" : stage;
-    for (const part of [advice, reveal, numbers]) part.replaceChildren();
+    for (const part of [caution, advice, reveal, numbers]) part.replaceChildren();
     const evidence = isTyped ? drawTyped() : drawPlayed();
     root.dataset.stage = now;
     outcomes.setAttribute("aria-invalid", !evidence);

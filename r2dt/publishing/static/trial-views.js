@@ -32,6 +32,7 @@ function beliefCell(row, outcome, [from, to]) {
     mark.style.display = truth === undefined ? "none" : "";
     for (const end of ["x1", "x2"]) mark.setAttribute(end, 100 * (truth ?? 0));
     mean.textContent = wholePercent(expectation(mass, RATES));
+    mean.style.setProperty("--at", mean.textContent);
     svg.setAttribute("aria-label", `Belief about ${outcome}, with mean ${mean.textContent}`);
   };
 }
