@@ -82,7 +82,12 @@ class Counts:
     pending: tuple[Patient, ...] = ()
 
     def __getitem__(self, trials: Any) -> Self:
-        picked: Any = {name: array[trials] for name, array in self._held().items()}
+        # For an array of positions, take is several times quicker than indexing.
+        are_positions = isinstance(trials, np.ndarray) and trials.ndim and trials.dtype.kind in "iu"
+        picked: Any = {
+            name: array.take(trials, axis=0) if are_positions else array[trials]
+            for name, array in self._held().items()
+        }
         return dataclasses.replace(self, **picked)
 
     def _held(self) -> dict[str, Integers]:

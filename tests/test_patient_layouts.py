@@ -63,6 +63,9 @@ def same(path, outcomes, trial=TRIAL):
         (f"patients,{NAMES}/Ann,5,0,0/Bo,7.5,1,0", "1N 2E"),
         (f"patient,n,{NAMES}/A,2,5,0,0/B,2,5,1,0", "1NE"),
         (f"cohort,patient,{NAMES}/1,1,5,0,0/1,2,5,1,0/2,1,5,0,0/2,2,5,0,1", "1NENT"),
+        (f"cohort,id,{NAMES}/1,1,5,0,0/,2,5,1,0/2,1,5,0,0/,2,5,0,1", "1NENT"),
+        (f"cohort,n,{NAMES}/1,2,5,0,0/1,2,5,1,0/2,1,7.5,0,0", "1NE 2N"),
+        (f"size,dose reduction,{NAMES}/12,1,5,0,0/9,0,5,1,0/9,0,7.5,0,0", "1NE 2N"),
         (f"site,patient,{NAMES}/A,1,5,0,0/B,1,5,1,0", "1NE"),
         (f"patient,cycle,evaluable,{NAMES}/A,1,yes,5,0,0/B,2,1,5,1,0", "1NE"),
         (f"{NAMES},toxicity (grade),response/5,1,0,1,PR/5,0,1,3,PD", "1ET"),
@@ -158,6 +161,8 @@ def test_a_table_of_counts_gives_only_what_it_fixes(file):
         ("cohort", "1 3 2"),
         ("Cohort", "C8 C10 C9"),
         ("order", "1 10 2"),
+        ("n", "1 3 2"),
+        ("Enrolled", "2025-01-05 2025-03-01 2025-02-11"),
         ("patient", "P1 P3 P2"),
         ("Date treated", "2025-01-05 2025-03-01 2025-02-11"),
         ("enrolment_date", "05.01.2025 01.03.2025 21.02.2025"),
@@ -191,7 +196,8 @@ def test_formulas(tmp_path):
     path, header = tmp_path / "log.xlsx", [*NAMES.split(","), "grade"]
     graded = [header, *([5, 0, f"=IF(D{row}>=3,1,0)", 4] for row in (2, 3, 4))]
     linked = [header, ["=raw!A2", "=raw!B2", "=raw!C2"]]
-    for arguments in (graded, 0), (graded, None), (linked, None), (linked, None, False):
+    summed = [["dose", "n", "eff", "tox"], [5, "=COUNT(raw!A:A)", 1, 0]]
+    for arguments in (graded, 0), (graded, None), (summed, 0), (linked,), (linked, None, False):
         with pytest.raises(InputError, match="row 2: .* the formulas were never calculated"):
             r2dt.load_patients(workbook(path, *arguments), TRIAL)
     assert same(workbook(path, graded, 1, flagged=False), "1TTT")

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from typing import TypeVar
 
 from r2dt.errors import InputError
@@ -46,6 +47,11 @@ class Column:
         with suppress(InputError):
             return self.read(reader)
         return None
+
+    def filled_down(self) -> "Column":
+        """The column with each blank taken from above, as for merged cells."""
+        filled = accumulate(self.cells.values(), lambda above, cell: cell or above)
+        return replace(self, cells=dict(zip(self.cells, filled, strict=True)))
 
     def warn(self, row: int | None, text: str) -> None:
         warnings.warn(self.at(row, text), stacklevel=2)
@@ -98,7 +104,7 @@ def _could_be_meant(column: Column, read: Callable[[Column], list[T]]) -> bool:
 
 
 def whole_number(cell: str) -> int:
-    if match := re.fullmatch(r"(\d{1,9})([.,]0{1,2}|\.0+)?", plain(cell)):
+    if match := re.fullmatch(r"(?:n=)?(\d{1,9})([.,]0{1,2}|\.0+)?", plain(cell)):
         return int(match[1])
     raise ValueError(f"{cell!r:.60} is not a count; write a whole number, such as 3")
 

@@ -10,7 +10,8 @@ NEEDED = ("dose", "efficacy", "toxicity")
 _NUMBER_OF = r"(n|no|num|number|total)?(of)?(patients|pts)?(with)?"
 _UNIT = r"(mg|mcg|ug|μg|ng|g|ml|gy|iu)(per)?(kg|m2|day)?"
 _PERSON = r"(patient|pat|pt|u?subj|subject|participant)"
-_PEOPLE = r"(patients|pts|pats|subjects|participants|treated|enrolled|dosed|(sample|cohort)?size)"
+_ENTRY = r"(first)?(treat|dos|enrol|entry|start|regist)[a-z]*"
+_PEOPLE = r"(patients|pts|pats|subjects|participants|treated|enrolled|dosed|(sample|cohort)size)"
 
 # Each role's names, without spaces or punctuation. The first role that matches is taken.
 NAMES = {
@@ -30,7 +31,7 @@ NAMES = {
     "site": r"(site|cent(re|er)|hospital|arm|part|group)(id|no|number)?",
     "cycle": r"(cycle|visit|course|week|timepoint|period)(no|num|number)?",
     "order": r"(treatment|enroll?ment|entry)?(order|sequence|seq)"
-    r"|(date)?(of|on)?(first)?(treat|dos|enrol|entry|start|regist)[a-z]*|date",
+    rf"|date((of)?{_ENTRY})?|{_ENTRY}(date|day)|(treated|dosed|enrolled)on|firstdose|c1d1(date)?",
     "left out": r"\w*(not|non|in|un)(evaluable|assessable|eligible)\w*"
     r"|exclude[d]?|withdrawn|withdrew|replaced|dropout",
     "evaluable": r"\w*(evaluab|assessab)\w*|(dlt|tox|eff)?eval(fl)?|evaluated|eligible|included?",
@@ -70,7 +71,7 @@ class Heading:
     def says_levels(self) -> bool:
         words = r"(dose)?(levels?|index|number|no|dl)(\d+(to)?\d+|from1)?"
         named = re.fullmatch(words, letters(self.name)) or re.fullmatch(words, letters(self.note))
-        return bool(named) and not self.says_amounts
+        return bool(named or "level" in self.note) and not self.says_amounts
 
     @property
     def says_amounts(self) -> bool:

@@ -104,7 +104,7 @@ def _is_marked(column: Column, text: str) -> bool:
 
 def against_the_order(columns: list[Column], doses: list[int]) -> Column | None:
     """A column by which the latest patient had another dose than the last row's, if any."""
-    for column in _having(columns, "cohort", "order") + _labels(columns):
+    for column in _having(columns, "cohort", "order", "size") + _labels(columns):
         verdicts = []
         for times in _timings(column):
             known = [
@@ -119,21 +119,15 @@ def against_the_order(columns: list[Column], doses: list[int]) -> Column | None:
 
 def _timings(column: Column) -> Iterator[list[Any]]:
     """Each way of reading a column as times. The date 01/02/2024 has two."""
-    numbers = _serial_numbers(column)
-    if column.heading.role not in ("cohort", "order"):
-        # Patients' numbers give the order only if they are consecutive; others may encode a site.
-        if numbers and sorted(numbers) == list(range(min(numbers), min(numbers) + len(numbers))):
-            yield numbers
-        return
-    cells = list(column.cells.values())
-    if not any(cells):
-        return
-    if all(len(cell) == 1 for cell in cells):
-        yield [cell.casefold() for cell in cells]
-    elif numbers:
+    cells, numbers = list(column.cells.values()), _serial_numbers(column)
+    is_order = column.heading.role in ("cohort", "order")
+    # Patients' numbers give the order only if they are consecutive; others may encode a site.
+    if numbers and (is_order or len(set(numbers)) == len(cells) == max(numbers) - min(numbers) + 1):
         yield numbers
+    elif is_order and all(len(cell) == 1 for cell in cells):
+        yield [cell.casefold() for cell in cells]
     parts = [" ".join(re.findall(r"\d+|[^\W\d]+", cell)[:3]) for cell in cells]
-    for form in (*DATE_FORMS, ""):
+    for form in DATE_FORMS + ("",) * is_order:
         with suppress(ValueError):
             yield [_time(part, form) if letters(part) not in NO_LABEL else None for part in parts]
 

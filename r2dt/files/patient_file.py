@@ -78,6 +78,8 @@ def read_patients(path: str | Path, trial: Trial) -> PatientRecord:
         best["dose"], rivals["dose"], partial(doses, trial=trial, standard=standard)
     )
     outcomes = [choose(best[name], rivals[name], _events)[0] for name in NEEDED[1:]]
+    if len(set(given)) == len(given):  # a column n with no results would hide a table of counts
+        _check_formulas(sheet, [each for each in columns if each.heading.role == "size"])
     size = size_column(columns, given, outcomes, trial)
 
     if size is not None:
@@ -153,7 +155,8 @@ def _columns(sheet: Sheet, source: str, trial: Trial) -> tuple[list[Column], Row
         Column(source, sheet.header_row, i, each, {row: _cell(cells, i) for row, cells in body})
         for i, each in enumerate(headings)
     ]
-    return columns, totals
+    groups = ("cohort", "site")
+    return [each.filled_down() if each.heading.role in groups else each for each in columns], totals
 
 
 def _cell(cells: list[str], position: int) -> str:

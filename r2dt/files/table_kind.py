@@ -1,5 +1,6 @@
 """Tell a row of counts for each dose from a row for each patient."""
 
+import re
 from functools import partial
 from itertools import pairwise
 
@@ -17,13 +18,17 @@ def size_column(
     is_binary = all(column.attempt(partial(outcome, "")) is not None for column in outcomes)
     is_plural = any(column.heading.says_counts for column in outcomes)
     is_by_dose = len(set(doses)) == len(doses)
-    if is_binary and ("patient" in roles or ("label" in roles and not is_by_dose)):
+    cohorts = [_texts(column) for column in columns if column.heading.role == "cohort"]
+    is_by_cohort = any(len(set(cohort)) == len(doses) for cohort in cohorts)
+    # Rows that share a dose are patients if they have labels, or are as many as their cohort.
+    are_within = not is_by_dose and ("label" in roles or _fill_their_cohorts(columns, cohorts))
+    if is_binary and ("patient" in roles or (are_within and not is_by_cohort)):
         return None
     sizes = [
         column
         for column in columns
         if column.heading.role == "size" or (column.heading.role == "evaluable" and _many(column))
-        if any(cell[:1].isdigit() for cell in column.cells.values())
+        if any(re.match(r"(n=)?\d", text) for text in _texts(column))
     ]
     if is_binary and not (is_plural and is_by_dose):
         sizes = [column for column in sizes if not _numbers_the_rows(column, is_by_dose, trial)]
@@ -38,15 +43,16 @@ def size_column(
     if other := next((each for each in sizes if _texts(each) != _texts(size)), None):
         cause = f"the columns {size.heading} and {other.heading} both count patients, and differ"
         raise InputError(size.at(None, f"{cause}; keep the one that the outcomes are out of"))
-    is_by_cohort = any(
-        column.heading.role == "cohort" and len(set(_texts(column))) == len(doses)
-        for column in columns
-    )
     # With 0 and 1 alone, a row could also be one patient, or n patients who fared alike.
     has_words = any(text[:1].isalpha() for column in outcomes for text in _texts(column))
     if is_binary and (has_words or not (is_by_dose or is_by_cohort or is_plural)):
         raise _unclear(size)
     return size
+
+
+def _fill_their_cohorts(columns: list[Column], cohorts: list[list[str]]) -> bool:
+    sizes = [column.attempt(whole_number) for column in columns if column.heading.role == "size"]
+    return any([cohort.count(each) for each in cohort] in sizes for cohort in cohorts)
 
 
 def _numbers_the_rows(column: Column, is_by_dose: bool, trial: Trial) -> bool:
