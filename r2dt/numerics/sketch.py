@@ -26,6 +26,14 @@ MAX_EXPONENT = 680  # exp() overflows soon after
 MAX_WORK = 400_000  # nodes times doses; beyond this, a lattice that follows the data is quicker
 
 
+def _exp(exponents: Floats) -> Floats:
+    """exp() with the speed and accuracy of single precision, and the range of double."""
+    powers = np.exp(exponents.astype(np.float32) / 8).astype(float)
+    for _ in range(3):
+        powers *= powers
+    return powers
+
+
 class _Lattice:
     """One dose's logits, crossed with nodes for the other coefficients."""
 
@@ -38,6 +46,7 @@ class _Lattice:
         low, high = grid.first - first, grid.last - first
         self.on_grid = slice(low, high + 1)
         places = np.arange(len(logits))
+        # The grid's ends collect what lies beyond them.
         self.ends_and_all = np.column_stack([places <= low, places >= high, places >= 0]) * 1.0
 
         nodes = step * np.arange(-np.ceil(RADIUS / step), np.ceil(RADIUS / step) + 1)[None]
@@ -58,12 +67,13 @@ class _Lattice:
 
     def integrate(self, allocation: Floats, surplus: Floats) -> tuple[Floats, Floats]:
         """For each row of surpluses, the masses on the grid and the marginal likelihood."""
-        middle = np.exp(self.log_prior - allocation @ self.log_cosh)
-        sums = np.exp(surplus @ self.shifts) @ middle.reshape(self.shifts.shape[1], -1)
+        middle = _exp(self.log_prior - allocation @ self.log_cosh)
+        sums = _exp(surplus @ self.shifts) @ middle.reshape(self.shifts.shape[1], -1)
         sums *= self.last_factors[self.surpluses.searchsorted(surplus.sum(axis=1))]
-        masses = sums[:, self.on_grid]
-        masses[:, 0], masses[:, -1], evidence = (sums @ self.ends_and_all).T
-        return masses * (1 / np.maximum(evidence, 1e-300))[:, None], evidence
+        low, high, evidence = (sums @ self.ends_and_all).T
+        sums[:, self.on_grid.start], sums[:, self.on_grid.stop - 1] = low, high
+        sums *= 1 / np.maximum(evidence, 1e-300)[:, None]
+        return sums[:, self.on_grid], evidence
 
 
 class Sketcher:
@@ -114,6 +124,7 @@ class Sketcher:
             for run in served:
                 rows, lattice = runs[run], self._lattice(dose, steps[run, dose])
                 table[rows], evidence[rows] = lattice.integrate(n[starts[run]], surplus[rows])
+                table[rows] += 1e-15  # numbers that nearly underflow are slow to multiply
 
         # Beyond the radius, the likelihood is at most that of the observed rates.
         rates = y / np.maximum(n, 1)

@@ -48,7 +48,7 @@ def _batches(rows: Integers, data_sets: Counts, design: DoseFinder) -> list[Inte
     """
     if not len(rows):
         return []
-    patients, responses, toxicities = data_sets[rows].arrays
+    patients, responses, toxicities = (each.take(rows, axis=0) for each in data_sets.arrays)
     cells = np.zeros(len(rows), dtype=np.int64)
     for model, events in ((design.prior.efficacy, responses), (design.prior.toxicity, toxicities)):
         distinct, _ = distinct_rows(np.hstack([patients, events]))
