@@ -31,7 +31,7 @@ SPILLS = """() => {
 
 TOO_WIDE = """() => [...document.querySelectorAll(".r2dt-scroll, .pst-scrollable-table-container")]
   .filter((e) => e.scrollWidth > e.clientWidth + 1 && !e.closest(".r2dt-explorer"))
-  .map((e) => ({ start: e.textContent.slice(0, 60), sign: getComputedStyle(e, "::before").content }))"""
+  .map((e) => [e.textContent.slice(0, 60), getComputedStyle(e, "::before").content])"""
 SETTLE = "async () => { for (let i = 0; i < 4; i++) await new Promise(requestAnimationFrame); }"
 
 
@@ -81,8 +81,8 @@ def test_every_page(visit, name):
     for width in 1300, 375:
         page.set_viewport_size({"width": width, "height": 900})
         page.evaluate(SETTLE)
-        for table in page.evaluate(TOO_WIDE):
-            assert width == 375 and "Scroll sideways" in table["sign"], table
+        for table, sign in page.evaluate(TOO_WIDE):
+            assert width == 375 and "Scroll sideways" in sign, table
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert page.evaluate(SPILLS) == []
 

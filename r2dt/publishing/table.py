@@ -76,7 +76,10 @@ class Table:
             if len(cells) == 1:
                 return f'<{tag} class="p" colspan="{len(self.align)}">{_html(cells[0])}</{tag}>'
             pairs = zip(cells, self.align, strict=True)
-            return "".join(f'<{tag} class="{side}">{_html(cell)}</{tag}>' for cell, side in pairs)
+            return "".join(
+                f'<{tag} class="{side}{_length(cell)}">{_html(cell)}</{tag}>'
+                for cell, side in pairs
+            )
 
         body = "\n".join(
             f'<tr class="group">{line(row.cells, "th")}</tr>'
@@ -122,6 +125,11 @@ class Table:
 def minus(number: str) -> str:
     """A formatted number with a true minus sign, and no sign on zero."""
     return re.sub(r"^[-+](?=[0.]+%?$)", "", number).replace("-", "\N{MINUS SIGN}")
+
+
+def _length(cell: str | Cell) -> str:
+    """A class for text that may wrap when space is short. A dose never parts from its unit."""
+    return " long" if len(cell.text if isinstance(cell, Cell) else cell) > 12 else ""
 
 
 def _html(cell: str | Cell) -> str:
