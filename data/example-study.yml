@@ -13,10 +13,10 @@ designs:
   Elicited:
     utility:  # from: r2dt elicit own-trial-answers.yml
       kind: r2dt
-      efficacy: {reference: 0.3, loss_aversion: 1.682, gain_power: 0.787, loss_power: 0.749}
-      toxicity: {reference: 0.25, loss_aversion: 2.421, gain_power: 0.759, loss_power: 0.755}
-      k_efficacy: 0.368
-      k_toxicity: 0.254
+      efficacy: {reference: 0.3, loss_aversion: 1.684, gain_power: 0.791, loss_power: 0.754}
+      toxicity: {reference: 0.25, loss_aversion: 2.457, gain_power: 0.755, loss_power: 0.747}
+      k_efficacy: 0.366
+      k_toxicity: 0.248
     stopping:
       kind: admissibility
       min_efficacy: 0.3

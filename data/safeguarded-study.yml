@@ -23,7 +23,7 @@ designs:
       k_efficacy: 0.25
       k_toxicity: 0.15
     stopping:
-      {kind: admissibility, min_efficacy: 0.5, max_toxicity: 0.4, p_efficacy: 0.075, p_toxicity: 0.075}
+      {kind: admissibility, min_efficacy: 0.5, max_toxicity: 0.4, p_efficacy: 0.2, p_toxicity: 0.075}
     escalation_limit: 0.4
   R2DT with the utility rule:
     utility: *r2dt

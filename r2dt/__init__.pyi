@@ -19,7 +19,9 @@ from .errors import InputError as InputError
 from .files.answers_file import load_answers as load_answers
 from .files.bundled import data_file as data_file
 from .files.interview_file import write_interview as write_interview
+from .files.patient_file import PatientRecord as PatientRecord
 from .files.patient_file import load_patients as load_patients
+from .files.patient_file import read_patients as read_patients
 from .files.study import Study as Study
 from .files.study_file import load_study as load_study
 from .models.beta import BetaPrior as BetaPrior

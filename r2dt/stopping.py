@@ -74,7 +74,7 @@ class Admissibility(StoppingRule):
 
     def judge(self, posterior: Posterior, utility: Utility) -> Verdict:
         weak = posterior.efficacy.below(self.min_efficacy)
-        toxic = 1 - posterior.toxicity.below(self.max_toxicity)
+        toxic = posterior.toxicity.above(self.max_toxicity)
         too_weak, too_toxic = weak > 1 - self.p_efficacy, toxic > 1 - self.p_toxicity
         return Verdict(
             chances={"low_efficacy": weak, "high_toxicity": toxic},

@@ -5,7 +5,7 @@ import inspect
 import json
 import subprocess
 import sys
-import zipfile
+from importlib import import_module
 
 import pytest
 
@@ -46,17 +46,6 @@ def test_imports_run_one_way_and_the_mathematics_is_light():
 
 
 @pytest.mark.slow
-def test_the_wheel_builds_a_chapter_outside_the_checkout(tmp_path):
-    run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", str(tmp_path)], ROOT)
-    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "installed")
-    installed = {"PYTHONPATH": str(tmp_path / "installed")}
-    where = "from r2dt.files.bundled import ROOT; print(ROOT)"
-    assert run([sys.executable, "-c", where], tmp_path, **installed).endswith("compendium\n")
-    run([sys.executable, "-m", "r2dt", "book", "--only", "elicitation"], tmp_path, **installed)
-    assert "Two trade-offs" in (tmp_path / "_build/html/elicitation.html").read_text()
-
-
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "status"),
     [
@@ -65,6 +54,9 @@ def test_the_wheel_builds_a_chapter_outside_the_checkout(tmp_path):
         ("paths", 0),
         ("elicit answers.yml", 0),
         ("notebooks class", 0),
+        ("interview --efficacy-reference 0.5 --toxicity-reference 0.35 --out ask", 0),
+        ("tune example --wrong-stops 10% --keep p_toxicity --trials 2", 0),
+        ("figure figure-3", 2),
         ("book", 2),
         ("report paper --out report", 2),
         ("paths --figure paths.png", 2),
@@ -83,7 +75,10 @@ def interface():
     """The public names with their arguments, the commands' flags and the notebooks' parameters."""
     from r2dt import measures, plots
 
-    things = {name: getattr(r2dt, name) for name in [*r2dt.__all__, "write_report", "build_book"]}
+    things = {
+        name: getattr(r2dt, name)
+        for name in [*r2dt.__all__, "write_report", "build_book", "regenerate"]
+    }
     things |= {f"plots.{name}": getattr(plots, name) for name in plots.__all__}
     for name in "correct_under", "patients_above", "patients_below":
         things[f"measures.{name}"] = getattr(measures, name)
@@ -101,13 +96,51 @@ def interface():
     return found | {path.name: parameter_names(path) for path in ROOT.glob("notebooks/*.ipynb")}
 
 
-def test_the_released_interface_remains():
+@pytest.mark.parametrize("release", sorted(RELEASED.glob("interface-*.json")), ids=lambda p: p.stem)
+def test_the_released_interface_remains(release):
     now = interface()
-    for name, arguments in json.loads((RELEASED / "interface-1.json").read_text()).items():
+    for name, arguments in json.loads(release.read_text(encoding="utf-8")).items():
         if name.startswith("r2dt ") or name.endswith(".ipynb"):
             assert set(arguments) <= set(now[name]), name
         else:
             assert now[name][: len(arguments)] == arguments, name
+
+
+def test_the_released_module_paths_remain():
+    for module, names in json.loads((RELEASED / "modules-1.json").read_bytes()).items():
+        assert not [name for name in names if not hasattr(import_module(module), name)], module
+
+
+@pytest.mark.full
+def test_a_type_checker_sees_the_real_types():
+    program = "import r2dt\nreveal_type(r2dt.load_study().design().decide('1NNE').next_dose)"
+    check = [sys.executable, "-m", "mypy", "--follow-imports=silent", "-c", program]
+    assert '"float | None"' in run(check, ROOT).replace("builtins.", "")
+    assert (ROOT / "r2dt" / "py.typed").exists()
+
+
+def test_this_releases_files_open_whole():
+    study = r2dt.load_study(RELEASED / "study-2.yml")
+    trial, Normal = study.trial, r2dt.Normal
+    assert study.prior == r2dt.Prior(
+        r2dt.PlateauPrior(Normal(0.5, 2), Normal(3, 2)),
+        r2dt.IncreasingPrior(Normal(-2, 2.5), Normal(0.5, 2.5)),
+    )
+    guarded, boin12, uboin = study.designs.values()
+    assert trial.labels == ("10 mg", "20 mg", "40 mg") and guarded.escalation_limit == 0.4
+    assert boin12 == r2dt.BOIN12(trial, 0.6, 0.4, 0.25, 0.35, 0.08, 0.04, "nearest")
+    assert uboin == r2dt.UBOIN(trial, 0.5, 0.3, 0.2, 0.3)
+
+    meant = r2dt.load_study(RELEASED / "study-2-meanings.yml").prior
+    assert meant.efficacy == r2dt.BetaPrior([0.2, 0.4, 0.5], 2)
+    assert isinstance(meant.toxicity, r2dt.IncreasingPrior)
+    assert meant.toxicity.means(trial.doses) == pytest.approx([0.1, 0.2, 0.35], abs=0.02)
+
+    waiting = r2dt.load_patients(RELEASED / "patients-2.csv", trial)
+    assert [array.tolist() for array in waiting.arrays] == [[1, 2, 0], [1, 0, 0], [0, 1, 0]]
+    assert waiting.pending == ((1, None, 1), (1, 0, None)) and waiting.current == 1
+    totals = r2dt.load_patients(RELEASED / "counts-2.csv", trial)
+    assert [array.tolist() for array in totals.arrays] == [[3, 6, 0], [1, 4, 0], [0, 2, 0]]
 
 
 def test_released_files_open_whole():

@@ -98,7 +98,7 @@ class DoseFinder(Value, ABC):
         trial, counts = self.trial, self.trial.counts(outcomes)
         if lacking := [EXTRAS[name] for name in self.needs if getattr(counts, name) is None]:
             raise InputError(
-                f"this design needs to know {' and '.join(lacking)}, which a table of counts does "
+                f"this design needs to know {' and '.join(lacking)}, which this record does "
                 "not show; give a row for each patient, in the order treated, or an outcome string"
             )
         counts = counts.keeping(self.needs)
