@@ -66,6 +66,7 @@ def same(path, outcomes, trial=TRIAL):
         (f"cohort,id,{NAMES}/1,1,5,0,0/,2,5,1,0/2,1,5,0,0/,2,5,0,1", "1NENT"),
         (f"cohort,n,{NAMES}/1,2,5,0,0/1,2,5,1,0/2,1,7.5,0,0", "1NE 2N"),
         (f"size,dose reduction,{NAMES}/12,1,5,0,0/9,0,5,1,0/9,0,7.5,0,0", "1NE 2N"),
+        (f"total,{NAMES}/150,5,0,0/150,5,1,0/187.5,7.5,0,0", "1NE 2N"),
         (f"site,patient,{NAMES}/A,1,5,0,0/B,1,5,1,0", "1NE"),
         (f"patient,cycle,evaluable,{NAMES}/A,1,yes,5,0,0/B,2,1,5,1,0", "1NE"),
         (f"{NAMES},toxicity (grade),response/5,1,0,1,PR/5,0,1,3,PD", "1ET"),

@@ -50,7 +50,7 @@ class Column:
 
     def filled_down(self) -> "Column":
         """The column with each blank taken from above, as for merged cells."""
-        filled = accumulate(self.cells.values(), lambda above, cell: cell or above)
+        filled: list[str] = list(accumulate(self.cells.values(), lambda above, cell: cell or above))
         return replace(self, cells=dict(zip(self.cells, filled, strict=True)))
 
     def warn(self, row: int | None, text: str) -> None:

@@ -125,7 +125,8 @@ def _worksheets(content: bytes, path: str | Path) -> list[Sheet]:
             for shown, typed in zip(values.worksheets, formulas.worksheets, strict=True):
                 shown.reset_dimensions()  # a wrong stated size would hide rows
                 typed.reset_dimensions()
-                rows, results = [], {}
+                rows: Rows = []
+                results: dict[tuple[int, int], Any] = {}
                 for number, (row, sources) in enumerate(zip(shown, typed, strict=True), start=1):
                     if (cells_read := cells_read + len(row) + 1) > MAX_FILE_BYTES:
                         raise InputError(f"{path}: expands past {SIZE_LIMIT}; remove stray cells")

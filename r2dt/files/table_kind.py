@@ -56,12 +56,15 @@ def _fill_their_cohorts(columns: list[Column], cohorts: list[list[str]]) -> bool
 
 
 def _numbers_the_rows(column: Column, is_by_dose: bool, trial: Trial) -> bool:
-    """Whether a column such as ``n`` only labels rows that are single patients."""
+    """Whether a column such as ``n`` is something other than a count, beside single patients."""
+    values = column.attempt(float)
+    if values and min(values) > trial.max_patients and len(values) > 1:
+        return True  # too large to count patients
     numbers = column.attempt(whole_number)
     if numbers is None:  # labels such as 01-003, unless some are counts
         return all(not text.split("(")[0].isdigit() for text in _texts(column))
     are_distinct = len(set(numbers)) == len(numbers)
-    if set(numbers) == {1} or (are_distinct and min(numbers) > trial.max_patients):
+    if set(numbers) == {1}:
         return True
     if is_by_dose:
         if numbers != list(range(1, len(numbers) + 1)):
