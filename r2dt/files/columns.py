@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import accumulate
 from typing import TypeVar
 
 from r2dt.errors import InputError
@@ -50,8 +49,10 @@ class Column:
 
     def filled_down(self) -> "Column":
         """The column with each blank taken from above, as for merged cells."""
-        filled: list[str] = list(accumulate(self.cells.values(), lambda above, cell: cell or above))
-        return replace(self, cells=dict(zip(self.cells, filled, strict=True)))
+        filled, above = {}, ""
+        for row, cell in self.cells.items():
+            filled[row] = above = cell or above
+        return replace(self, cells=filled)
 
     def warn(self, row: int | None, text: str) -> None:
         warnings.warn(self.at(row, text), stacklevel=2)

@@ -58,8 +58,10 @@ def _fill_their_cohorts(columns: list[Column], cohorts: list[list[str]]) -> bool
 def _numbers_the_rows(column: Column, is_by_dose: bool, trial: Trial) -> bool:
     """Whether a column such as ``n`` is something other than a count, beside single patients."""
     values = column.attempt(float)
-    if values and min(values) > trial.max_patients and len(values) > 1:
-        return True  # too large to count patients
+    if values and min(values) > trial.max_patients:
+        if is_by_dose:
+            column.warn(None, f"{column.heading} exceeds max_patients, so each row is one patient")
+        return True
     numbers = column.attempt(whole_number)
     if numbers is None:  # labels such as 01-003, unless some are counts
         return all(not text.split("(")[0].isdigit() for text in _texts(column))
