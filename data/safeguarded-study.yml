@@ -1,9 +1,9 @@
 # The recommended start: copy this, and put in your own numbers. It is the myeloma trial of Hall,
-# Wilson, Barber and Brown (2025) with three changes. Toxicity can only rise with dose, no design
-# escalates past a dose whose observed toxicity is over 40%, and the stopping thresholds come from
+# Wilson, Barber and Brown (2025) with three changes. Toxicity can only rise with dose, it never
+# escalates past a dose whose observed toxicity is over 40%, and the threshold for efficacy comes from
 #     r2dt tune safeguarded --wrong-stops 10% --keep p_toxicity
-#     r2dt tune safeguarded --wrong-stops 10% --design "R2DT with the utility rule"
-# Tune them again once you have changed anything.
+# which leaves toxicity's at the paper's value, so that three toxicities in three still stop the
+# trial. Tune again once you have changed anything.
 doses: [20, 30, 40, 50]
 dose_unit: mg/kg
 start_dose: 20
@@ -16,7 +16,7 @@ prior:
 
 designs:
   R2DT:
-    utility: &r2dt
+    utility:
       kind: r2dt
       efficacy: {reference: 0.5, loss_aversion: 2, gain_power: 0.7, loss_power: 0.7}
       toxicity: {reference: 0.35, loss_aversion: 2, gain_power: 0.7, loss_power: 0.7}
@@ -24,10 +24,6 @@ designs:
       k_toxicity: 0.15
     stopping:
       {kind: admissibility, min_efficacy: 0.5, max_toxicity: 0.4, p_efficacy: 0.2, p_toxicity: 0.075}
-    escalation_limit: 0.4
-  R2DT with the utility rule:
-    utility: *r2dt
-    stopping: {kind: utility_admissibility, efficacy: 0.5, toxicity: 0.35, p: 0.08}
     escalation_limit: 0.4
 
 scenarios:

@@ -32,11 +32,8 @@ def test_no_outcome_of_three_cohorts_leads_anywhere_unsafe(name):
         counts = r2dt.Counts(*np.stack([trial.counts(path).arrays for path in paths], axis=1))
         posterior = Posterior.fit(design.prior, trial, counts)
         doses = design.choose(counts, posterior).dose
-        toxic = np.zeros_like(counts.patients, dtype=bool)
-        if isinstance(
-            rule := design.stopping, r2dt.Admissibility
-        ):  # no other excludes for toxicity
-            toxic = posterior.toxicity.below(rule.max_toxicity) < rule.p_toxicity
+        rule = design.stopping
+        toxic = posterior.toxicity.below(rule.max_toxicity) < rule.p_toxicity
         over = counts.toxicities > design.escalation_limit * counts.patients + 1e-9
         for path, dose, is_toxic, is_over in zip(paths, doses, toxic, over, strict=True):
             assert dose < 0 or not is_over[:dose].any(), path
