@@ -112,9 +112,10 @@ def test_the_released_module_paths_remain():
 
 
 @pytest.mark.full
-def test_a_type_checker_sees_the_real_types():
+def test_a_type_checker_sees_the_real_types(tmp_path):
     program = "import r2dt\nreveal_type(r2dt.load_study().design().decide('1NNE').next_dose)"
-    check = [sys.executable, "-m", "mypy", "--follow-imports=silent", "-c", program]
+    (tmp_path / "program.py").write_text(program)
+    check = [sys.executable, "-m", "mypy", "--follow-imports=silent", str(tmp_path / "program.py")]
     assert '"float | None"' in run(check, ROOT).replace("builtins.", "")
     assert (ROOT / "r2dt" / "py.typed").exists()
 
