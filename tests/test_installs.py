@@ -63,7 +63,12 @@ def install(folder, *arguments):
     run([uv, "pip", "install", "--python", environment, *arguments], folder)
     programs = environment / ("Scripts" if sys.platform == "win32" else "bin")
     (work := folder / "work").mkdir()
-    settings = {"PYTHONPATH": "", "R2DT_STORE": str(folder / "store")}
+    # uv compiles nothing, so without saved bytecode every command would take several times as long.
+    settings = {
+        "PYTHONPATH": "",
+        "PYTHONDONTWRITEBYTECODE": "",
+        "R2DT_STORE": str(folder / "store"),
+    }
     return lambda program, *words: run([programs / program, *words], work, **settings)
 
 

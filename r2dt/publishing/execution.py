@@ -24,6 +24,7 @@ MAX_SOCKET_PATH = 100  # bytes; systems allow 103 to 107
 # The same numbers and pictures whatever the machine's cores and the user's Matplotlib settings.
 SETTINGS = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 SETTINGS["MATPLOTLIBRC"] = os.devnull
+SETTINGS["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # or older kernels warn about their debugger
 THE_STORE = "__import__('r2dt.simulation.store').simulation.store.Store"  # binds no name
 
 
