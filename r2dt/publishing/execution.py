@@ -122,7 +122,7 @@ class Execution:
                 self.connection_file = str(scratch / "kernel.json")
                 kernels.append(self)
 
-            async def start_kernel(self, **options: Any) -> None:
+            async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
                 await super().start_kernel(**options | {"cwd": str(folder), "env": environment})
 
         return Manager
