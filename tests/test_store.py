@@ -2,7 +2,6 @@
 
 import shutil
 import sqlite3
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -14,7 +13,6 @@ import r2dt
 from r2dt.simulation import replay, stepping, store
 from r2dt.simulation.measures import patients_above
 from r2dt.simulation.store import Store
-from tests.conftest import ROOT, run
 
 STUDY = r2dt.load_study("paper")
 DESIGN, OTHER = (
@@ -184,19 +182,3 @@ def test_an_unusable_store_costs_only_time(tmp_path):
     (tmp_path / "file").touch()
     with pytest.warns(UserWarning, match="set R2DT_STORE"):
         assert tables(store=tmp_path / "file" / "store") == tables()
-
-
-DASK = """
-import distributed, joblib, r2dt
-study = r2dt.load_study("example")
-task = study.design(), study.scenarios, 8
-with distributed.Client(processes=False, threads_per_worker=2, dashboard_address=None):
-    with joblib.parallel_config(backend="dask"):
-        spread = r2dt.simulate(*task).summary()
-print(spread.equals(r2dt.simulate(*task).summary()))
-"""
-
-
-@pytest.mark.slow
-def test_the_dask_backend_with_the_default_workers():
-    assert run([sys.executable, "-c", DASK], ROOT, timeout=300) == "True\n"

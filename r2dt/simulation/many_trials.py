@@ -1,7 +1,9 @@
 """Simulate many designs in many scenarios on the same latent patients."""
 
+import os
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from numbers import Integral
 from pathlib import Path
 from typing import TypeVar
@@ -111,9 +113,10 @@ def simulate(
         if effective_n_jobs(workers) == 1:
             parts = (_run_chunk(*task, chunk, replay[chunk], bar) for chunk in chunks)
         else:
-            parts = Parallel(n_jobs=workers, return_as="generator")(
-                delayed(_run_chunk)(*task, chunk, replay[chunk], None) for chunk in chunks
-            )
+            with _safe_imports():
+                parts = Parallel(n_jobs=workers, return_as="generator")(
+                    delayed(_run_chunk)(*task, chunk, replay[chunk], None) for chunk in chunks
+                )
         totals = None
         for chunk, (part, recorded) in zip(chunks, parts, strict=True):
             replay[chunk] = recorded
@@ -121,6 +124,18 @@ def simulate(
             bar.update(totals.trials * steps - bar.n)
     assert totals is not None
     return Results(named_designs, named_scenarios, seed, totals)
+
+
+@contextmanager
+def _safe_imports() -> Iterator[None]:
+    """Workers started meanwhile will not take a user's random.py, say, for the library."""
+    was_set = "PYTHONSAFEPATH" in os.environ
+    os.environ.setdefault("PYTHONSAFEPATH", "1")
+    try:
+        yield
+    finally:
+        if not was_set:
+            os.environ.pop("PYTHONSAFEPATH", None)
 
 
 def check_run(trials: int, seed: int, workers: int = 1) -> None:
