@@ -12,8 +12,10 @@ from r2dt.elicitation.ranges import Range
 from r2dt.elicitation.together import STRAY, USUAL_AVERSIONS, USUAL_POWERS
 from r2dt.values import Floats
 
-LOOSE_FACTOR = 4  # a power or a loss ratio is poorly fixed if its range spans this factor
-LOOSE_WEIGHT = 0.3  # and a weight, if its range is this wide
+# A quantity is poorly fixed if its range spans such a factor. A ratio adds up the errors of three
+# parameters, so it is allowed more.
+LOOSE_FACTORS = {"power": 4, "ratio": 10}
+LOOSE_WEIGHT = 0.3  # a weight is poorly fixed if its range is this wide
 # What a weight of 0 or of 1 would mean.
 AT_THE_ENDS = {
     ("k_efficacy", 0): "response is worth nothing when every patient has a toxicity",
@@ -26,7 +28,7 @@ LIMITS = {
     "powers": USUAL_POWERS,
     "aversions": USUAL_AVERSIONS,
     "stray": STRAY,
-    "loose": LOOSE_FACTOR,
+    "loose": LOOSE_FACTORS,
     "rounding": 0.01,
     "leeway": leeway(0.01),
 }
@@ -102,9 +104,10 @@ def _loose(ranges: dict[str, Range]) -> Iterator[Doubt]:
         if name.endswith("loss_aversion"):
             continue
         is_weight = name.startswith("k_")
-        if each.high > (each.low + LOOSE_WEIGHT if is_weight else each.low * LOOSE_FACTOR):
+        kind = name.split("_")[-1]
+        if each.high > (each.low + LOOSE_WEIGHT if is_weight else each.low * LOOSE_FACTORS[kind]):
             what = f"weight {name}" if is_weight else name.replace("_", " ")
-            if name.endswith("ratio"):
+            if kind == "ratio":
                 what += " (a loss of 10 points against a gain of 10)"
             between = f"{_figure(each.low)} to {_figure(each.high)}"
             yield (

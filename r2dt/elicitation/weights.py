@@ -85,7 +85,7 @@ def _distinct_solution(
             "this says the same about the weights as trade-off 1, so they cannot be told apart. "
             + _also(trade_offs),
         )
-    return weights
+    return np.asarray(weights, dtype=float)
 
 
 def _again(*trade_offs: TradeOff) -> str:

@@ -122,7 +122,7 @@ function absurdities({ attitude, ranges }, outcome, limits) {
 function looseness({ ranges }, outcome, limits) {
   return ["gain power", "loss power", "loss ratio"].flatMap((name) => {
     const { low, high, restsOn } = ranges[name];
-    if (high <= low * limits.loose) return [];
+    if (high <= low * limits.loose[name.split(" ")[1]]) return [];
     const what = name === "loss ratio" ? `${name} (a loss of 10 points against a gain of 10)` : name;
     const between = `${figure(low)} to ${figure(high)}`;
     return [[restsOn, `leaves the ${outcome} ${what} poorly fixed: it could be anything from ${between}`]];
