@@ -46,6 +46,7 @@ work, and the chapter will run much faster.
 {order}
 
 The studies, answers and patients that the chapters read are in `data/`.
+`design-report.ipynb` is not a chapter: it is the template that `r2dt report` fills in.
 
 ## Exercises
 
