@@ -1,72 +1,58 @@
-"""Time one task in a fresh process: ``python -m benchmarks.timing TASK`` prints JSON."""
+"""Time fresh processes, in this checkout and in the previous release."""
 
-import json
-import re
+import os
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-import numpy as np
-
-from r2dt.designs.model_based import Design
-from r2dt.files.study_file import load_study
-from r2dt.scenario import Scenario
-from r2dt.simulation.many_trials import simulate
+ROOT = Path(__file__).resolve().parents[1]
+RELEASE = "e36f21a"
 
 
-def whole_study(trials: int = 2000, workers: int = 1) -> Any:
-    study = load_study("paper")
-    return simulate(study.designs, study.scenarios, trials, workers=workers, progress=False)
+class Run(NamedTuple):
+    elapsed: float
+    processor: float
+    megabytes: float  # at the peak; never less than the measuring process's own
+    printed: str
 
 
-def one_cell(name: str = "R2DT (3i)", **trial: Any) -> None:
-    """One design in scenario 4, which spreads its trials over many data sets."""
-    study = load_study("paper")
-    design: Design = replace(study.design(name), trial=replace(study.trial, **trial))
-    curves = (study.scenario(4).efficacy, study.scenario(4).toxicity)
-    truth = [tuple(np.interp(design.trial.doses, study.trial.doses, curve)) for curve in curves]
-    simulate(design, Scenario(truth[0], truth[1]), 2000, progress=False)
-
-
-def whole_book() -> None:
+@contextmanager
+def release() -> Iterator[Path]:
+    """The previous release's files, from the repository's history."""
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        raise SystemExit(f"The benchmark needs commit {RELEASE}: run it in a full git clone.")
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "r2dt", "book", "--out", f"{folder}/site"]
-        subprocess.run(command, check=True, capture_output=True)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+        yield Path(folder)
 
 
-TASKS: dict[str, Callable[[], object]] = {
-    "study": whole_study,
-    "study_two_workers": lambda: whole_study(workers=2),
-    "study_tenfold": lambda: whole_study(trials=20_000),
-    "cell": one_cell,
-    "decision": lambda: load_study("paper").design("R2DT (3i)").decide("1NNE 2EEB"),
-    "patients": lambda: one_cell(max_patients=450),
-    "doses": lambda: one_cell(doses=np.linspace(20, 50, 12)),
-    "book": whole_book,
-}
+def run(checkout: Path, *arguments: str, store: Path | None = None) -> Run:
+    """Run Python on one checkout's package. Unless a store is given, it has an empty one."""
+    print(f"{'now' if checkout == ROOT else RELEASE}: {' '.join(arguments)}", file=sys.stderr)
+    with tempfile.TemporaryDirectory() as empty, tempfile.TemporaryFile("w+") as errors:
+        settings = os.environ | {"PYTHONPATH": str(checkout), "R2DT_STORE": str(store or empty)}
+        command, start = [sys.executable, *arguments], time.perf_counter()
+        with subprocess.Popen(
+            command, cwd=checkout, env=settings, stdout=subprocess.PIPE, stderr=errors, text=True
+        ) as process:
+            assert process.stdout
+            printed = process.stdout.read()
+            _, status, used = os.wait4(process.pid, 0)
+        elapsed = time.perf_counter() - start
+        if status:
+            errors.seek(0)
+            raise SystemExit(f"{' '.join(command)} failed:\n{errors.read()[-3000:]}")
+    peak = used.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    return Run(elapsed, used.ru_utime + used.ru_stime, peak, printed)
 
 
-def measure(task: str, repeats: int = 1) -> dict[str, float]:
-    """The median, over fresh processes, of a task's seconds and peak megabytes."""
-    command = [sys.executable, "-m", "benchmarks.timing", task]
-    runs = [json.loads(subprocess.check_output(command)) for _ in range(repeats)]
-    return {key: float(np.median([run[key] for run in runs])) for key in runs[0]}
-
-
-def peak_megabytes() -> float:
-    """This process's peak memory on Linux. ``getrusage`` would count its parent's too."""
-    status = Path("/proc/self/status")
-    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
-    return int(peak[1]) * 1024 / 1e6 if peak else float("nan")
-
-
-if __name__ == "__main__":
-    wall, processor = time.perf_counter(), time.process_time()
-    TASKS[sys.argv[1]]()
-    seconds = {"wall": time.perf_counter() - wall, "processor": time.process_time() - processor}
-    print(json.dumps(seconds | {"megabytes": peak_megabytes()}))
+def beside(label: str, now: float, before: float) -> list[str]:
+    """A row of a table: the ratio, then the two times."""
+    seconds = [f"{each:.2f}" if each < 1 else f"{each:,.1f}" for each in (now, before)]
+    return [label, f"**{now / before:.2f}**", *seconds]

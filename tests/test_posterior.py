@@ -80,7 +80,7 @@ def test_hard_cases_against_slow_quadrature(name):
     assert np.all(accuracy.fast_answers(*case).errors(accuracy.slow_answers(*case)) < TOLERANCES)
 
 
-@pytest.mark.slow
+@pytest.mark.full
 @pytest.mark.parametrize("case", list(accuracy.far_cases(DESIGN, 40, seed=12)))
 def test_random_problems_against_slow_quadrature(case):
     assert np.all(accuracy.fast_answers(*case).errors(accuracy.slow_answers(*case)) < TOLERANCES)

@@ -40,7 +40,7 @@ def enumerate_trials(design, scenario):
     return selected, patients
 
 
-@pytest.mark.parametrize("name", ["R2DT (1)", "R2DT (3iii)"])
+@pytest.mark.parametrize("name", ["R2DT (1)", pytest.param("R2DT (3iii)", marks=pytest.mark.full)])
 def test_simulation_and_pathways_against_exact_enumeration(paper, name):
     design = resized(paper.design(name), cohort_size=2, max_patients=5)
     scenario, trials = paper.scenario(8), 100_000
@@ -91,20 +91,21 @@ def test_a_batch_decides_as_single_trials_do(paper):
         assert paired["high"] - paired["low"] == pytest.approx(2 * 1.96 * paired["se"], rel=1e-3)
 
 
-def test_results_do_not_depend_on_how_the_work_is_divided(paper, monkeypatch):
+@pytest.mark.parametrize("trials", [12, pytest.param(150, marks=pytest.mark.full)])
+def test_results_do_not_depend_on_how_the_work_is_divided(paper, trials, monkeypatch):
     designs, scenarios = (
         paper.pick_designs(["R2DT (1)", "R2DT (4ii)"]),
         paper.pick_scenarios([3, 9]),
     )
 
     def tables(designs=designs, scenarios=scenarios, **options):
-        results = simulate(designs, scenarios, 150, seed=7, **options)
+        results = simulate(designs, scenarios, trials, seed=7, **options)
         wanted = "design == 'R2DT (4ii)' and scenario == '9'"
         both = results.selection(True), results.summary(True), results.stop_reasons(True)
         return [table.query(wanted).to_csv(index=False) for table in both]
 
     expected = tables()
-    assert tables(chunk_size=41) == expected
+    assert tables(chunk_size=41 if trials > 41 else 7) == expected
     assert tables(workers=2) == expected
     assert tables(paper.pick_designs(["R2DT (4ii)"]), paper.pick_scenarios([9])) == expected
     other_prior = {"Other": r2dt.load_study("recalibrated").design()}

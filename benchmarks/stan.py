@@ -3,37 +3,24 @@
 import shutil
 import subprocess
 import tempfile
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from scipy.special import expit
 
+from benchmarks import accuracy
 from benchmarks.accuracy import CONTOUR_POINT, MAX_TOXICITY, MIN_EFFICACY, Answers
+from benchmarks.sections import table
 from r2dt.designs.model_based import Design
-from r2dt.files.study import Study
-from r2dt.limits import DEFAULT_SEED
+from r2dt.files.study_file import load_study
 from r2dt.models.logistic import centred_log_doses
 from r2dt.numerics.distinct import distinct_rows
-from r2dt.simulation.patients import LatentPatients
-from r2dt.simulation.stepping import run_cohorts
+from r2dt.simulation.many_trials import simulate
 from r2dt.trial import Counts
 
 HERE = Path(__file__).parent
-
-
-def data_sets(study: Study, trials: int = 2000) -> tuple[Counts, int]:
-    """Every distinct data set that the study meets, and how many distinct posteriors they need."""
-    designs = list(study.designs.values())
-    patients = LatentPatients(study.scenarios, range(trials), DEFAULT_SEED)
-    tables = []
-    for state in run_cohorts(designs, patients, (len(designs), len(study.scenarios), trials)):
-        table = np.concatenate(state.counts.arrays, axis=-1).reshape(-1, 3 * len(study.trial.doses))
-        tables.append(table[distinct_rows(table)[0]])
-    table = np.vstack(tables)
-    counts = Counts(*np.hsplit(table[distinct_rows(table)[0]], 3))
-    outcomes = (np.hstack([counts.patients, events]) for events in counts.arrays[1:])
-    return counts, sum(len(distinct_rows(each)[0]) for each in outcomes)
 
 
 @dataclass(frozen=True)
@@ -79,3 +66,31 @@ def sample(design: Design, cases: list[Counts]) -> Sampled:
         means = np.mean([efficacy, toxicity, utility], axis=1)
         answers.append(list(map(Answers, means.T, chances.T)))
     return Sampled(version, seconds, sampler_seconds, answers)
+
+
+def measure() -> list[str]:
+    study, (design, met) = load_study("paper"), accuracy.met_in_the_study()
+    cases = [met[row] for row in range(accuracy.DATA_SETS)]
+    stan = sample(design, cases)
+    errors = [
+        sampled.errors(accuracy.slow_answers(design, counts, dose))
+        for counts, by_dose in zip(cases, stan.answers, strict=True)
+        for dose, sampled in enumerate(by_dose)
+    ]
+    start = time.process_time()
+    simulate(study.designs, study.scenarios, 2000, progress=False)
+    own = time.process_time() - start
+    patients, *outcomes = accuracy.data_sets(study, 2000).arrays
+    posteriors = sum(len(distinct_rows(np.hstack([patients, each]))[0]) for each in outcomes)
+    total = stan.seconds * posteriors
+    return [
+        f"Sampling would take about **{round(total / own, -2):,.0f} times** as long over the "
+        f"paper's study, or {round(stan.sampler_seconds * posteriors / own, -2):,.0f} times "
+        "counting only the time inside Stan's sampler. That is an **extrapolation**: the median "
+        f"of {2 * len(cases)} fits took {stan.seconds:.3f} processor seconds, and the study meets "
+        f"{posteriors:,} distinct posteriors, which makes {total / 3600:.1f} hours. The sampler is "
+        f"the No-U-Turn Sampler (NUTS) in rstan {stan.version}, at the paper's settings: one "
+        "chain, 1,000 warm-up draws and 2,000 kept. Its errors are for the same data sets as the "
+        "first row of errors above.",
+        table(accuracy.HEADINGS, accuracy.error_row("NUTS", errors)),
+    ]
