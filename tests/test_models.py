@@ -10,7 +10,10 @@ from scipy.special import expit
 import r2dt
 from benchmarks import accuracy
 from r2dt import Counts, IncreasingPrior, Normal, PlateauPrior, Prior, PriorMeaning, Trial
+from r2dt.models.logistic import centred_log_doses
 from r2dt.models.posterior import Posterior
+from r2dt.numerics.rising import Line, rising_grid, rising_masses
+from r2dt.numerics.rising_quick import quick_masses
 from tests.slow_models import SlowRising
 
 DESIGN = r2dt.load_study("paper").design()
@@ -110,6 +113,22 @@ def test_a_posterior_never_falls_and_does_not_depend_on_its_company():
     assert np.diff([posterior.efficacy.mean(), posterior.toxicity.mean()]).min() > -1e-5
     alone = [UTILITY.score(RISING.posterior(counts[row]))[0] for row in range(0, 900, 20)]
     assert np.abs(UTILITY.score(posterior)[::20] - alone).max() < 1e-12
+
+
+@pytest.mark.parametrize("doses", [DOSES, (1, 2, 5, 10)])
+def test_the_quick_route_agrees_with_the_lattice_that_follows_the_data(doses):
+    rng = np.random.default_rng(4)
+    counts = [accuracy.random_counts(rng, 4, size).arrays for size in rng.integers(0, 46, 300)]
+    patients, events, _ = np.stack(counts, axis=1)
+    line = Line(centred_log_doses(doses), np.array([-2.6, 0.5]), np.array([2.9, 2.9]))
+    grids = [rising_grid(line, x, 45) for x in line.x]
+    quick, slow = (route(line, grids, patients, events) for route in (quick_masses, rising_masses))
+    gaps = [
+        np.abs((a - b).cumsum(axis=1)).max(axis=1) for a, b in zip(quick[0], slow[0], strict=True)
+    ]
+    assert np.max(gaps) < 1e-4
+    assert np.mean(np.array(gaps) > 1e-9) > 0.3  # many did take the quick route
+    assert quick[1] == pytest.approx(slow[1], abs=2e-4)
 
 
 def test_an_impossible_lattice_is_an_error():

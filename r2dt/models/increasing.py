@@ -17,7 +17,8 @@ from r2dt.models.outcome_model import OutcomeModel
 from r2dt.models.posterior import OutcomePosterior
 from r2dt.numerics.distinct import distinct_rows
 from r2dt.numerics.grid import Grid
-from r2dt.numerics.rising import Line, prior_nodes, rising_grid, rising_masses
+from r2dt.numerics.rising import Line, prior_nodes, rising_grid
+from r2dt.numerics.rising_quick import quick_masses
 from r2dt.trial import Trial
 from r2dt.values import Floats, Integers
 
@@ -68,5 +69,5 @@ class IncreasingPrior(OutcomeModel):
     def update(self, trial: Trial, patients: Integers, events: Integers) -> OutcomePosterior:
         line, grids = self._line(centred_log_doses(trial.doses)), self._grids(trial)
         distinct, rows = distinct_rows(np.hstack([patients, events]))
-        masses, _ = rising_masses(line, grids, patients[distinct], events[distinct])
+        masses, _ = quick_masses(line, grids, patients[distinct], events[distinct])
         return OutcomePosterior(grids, masses, rows)

@@ -16,7 +16,8 @@ from r2dt.models.logistic import centred_log_doses
 from r2dt.models.posterior import OutcomePosterior
 from r2dt.numerics.distinct import distinct_rows
 from r2dt.numerics.grid import Grid
-from r2dt.numerics.rising import rising_grid, rising_masses
+from r2dt.numerics.rising import rising_grid
+from r2dt.numerics.rising_quick import quick_masses
 from r2dt.trial import Trial
 from r2dt.values import Floats, Integers
 
@@ -55,7 +56,7 @@ class PlateauPrior(IncreasingPrior):
             n, y = (np.add.reduceat(c[distinct], range(start + 1), 1) for c in (patients, events))
             pooled, copies = distinct_rows(np.hstack([n, y]))
             line = self._line(x[: start + 1])
-            masses, evidence = rising_masses(line, grids[: start + 1], n[pooled], y[pooled])
+            masses, evidence = quick_masses(line, grids[: start + 1], n[pooled], y[pooled])
             total = np.logaddexp(total, evidence[copies])
             share = np.exp(evidence[copies] - total)[:, None]
             mixture *= 1 - share

@@ -44,10 +44,14 @@ class Line:
         free = Regression(matrix @ self.means, matrix * self.sds).modes(patients, events)
         modes = self.means[:, None] + self.sds[:, None] * free
         if (edge := modes[1] < 0).any():  # the density is log concave, so the peak is on the edge
-            flat = Regression(self.means[:1], self.sds[:1, None])
-            z = flat.modes(*(c[:, edge].sum(axis=0, keepdims=True) for c in (patients, events)))
-            modes[0, edge], modes[1, edge] = self.means[0] + self.sds[0] * z[0], 0
+            modes[0, edge], modes[1, edge] = self.level_modes(patients[:, edge], events[:, edge]), 0
         return modes
+
+    def level_modes(self, patients: Floats, events: Floats) -> Floats:
+        """Each data set's most probable intercept, if the slope is 0."""
+        pooled = (counts.sum(axis=0, keepdims=True) for counts in (patients, events))
+        z = Regression(self.means[:1], self.sds[:1, None]).modes(*pooled)
+        return self.means[0] + self.sds[0] * z[0]
 
     def terms(self, intercepts: Floats, slopes: Floats) -> Floats:
         """A row for each point. Times (patients, events, 1), it gives the log density there."""
@@ -89,7 +93,7 @@ def rising_grid(line: Line, x: Floats, max_patients: int) -> Grid:
     return Grid(float(step), int(np.floor(low)) - 4, int(np.ceil(high)) + 4)
 
 
-def _slope_nodes(step: float, low: float, high: float) -> tuple[Floats, Floats]:
+def slope_nodes(step: float, low: float, high: float) -> tuple[Floats, Floats]:
     """Nodes and weights that are even far from 0, and close in on it double exponentially."""
     first = int(low / step) - 1 if low > 2 * step else FIRST_NODE
     t = CROWDING * np.arange(first, int(high / step) + 2)
@@ -142,7 +146,7 @@ def _sum_block(
     line: Line, data: Floats, pivot: float, box: Floats, step: float, x: float, grid: Grid
 ) -> Floats:
     """The density at each point of one dose's grid, whose ends collect what lies beyond."""
-    all_slopes, all_weights = _slope_nodes(step, *box[1])
+    all_slopes, all_weights = slope_nodes(step, *box[1])
     width = int((box[0, 1] - box[0, 0]) / grid.step) + 1
     sums = np.zeros((data.shape[1], len(grid.logits)))
     thickness = max(1, SLAB_NODES // width)
