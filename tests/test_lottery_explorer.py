@@ -97,7 +97,7 @@ def test_answering_by_keyboard(explorer, outcome, steps, best):
         ("efficacy", [69, 16, 21, 30], "extreme efficacy loss power"),
         ("efficacy", [69, 33, 50, 35], "contradicts the others"),
         ("efficacy", [52, 33, 46, 48], "extreme efficacy gain power"),
-        ("toxicity", [26, 56, 39, 46], "poorly fixed"),
+        ("efficacy", [70, 29, 33, 42], "poorly fixed"),
         ("toxicity", [12, 57, 46, 50], "extreme toxicity gain power"),
     ],
 )
