@@ -34,10 +34,10 @@ class _CurvePosterior(OutcomePosterior):
         return (self.masses[0] @ function(self.curves))[self.rows]
 
     def below(self, threshold: float) -> Floats:
-        return self.expect(lambda p: 1.0 * (p < threshold - TIE)).clip(0, 1)
+        return self.expect(lambda p: (p < threshold - TIE).astype(float)).clip(0, 1)
 
     def above(self, threshold: float) -> Floats:
-        return self.expect(lambda p: 1.0 * (p > threshold + TIE)).clip(0, 1)
+        return self.expect(lambda p: (p > threshold + TIE).astype(float)).clip(0, 1)
 
     def quantile(self, level: float) -> Floats:
         by_dose = []

@@ -33,11 +33,9 @@ class OutcomeModel(Value, ABC):
 
     def parameters(self) -> dict[str, str]:
         """Each parameter's name and its prior in words, as the rows of a table."""
-        fields = dataclasses.fields(self) if dataclasses.is_dataclass(self) else ()
-        values = {field.name: getattr(self, field.name) for field in fields}
         return {
             name.replace("_", " ").capitalize(): _in_words(value)
-            for name, value in values.items()
+            for name, value in _fields(self).items()
             if value is not None
         } or {"Model": type(self).__name__}
 
@@ -50,12 +48,17 @@ class OutcomeModel(Value, ABC):
         return 120 * len(trial.doses)
 
 
+def _fields(value: object) -> dict[str, object]:
+    if not dataclasses.is_dataclass(value):
+        return {}
+    return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+
+
 def _in_words(value: object) -> str:
     """A number, a list of them, or a value such as ``Normal(mean 0, sd 1)``, to three figures."""
     if isinstance(value, tuple | list):
         return ", ".join(map(_in_words, value))
     if dataclasses.is_dataclass(value):
-        names = [field.name for field in dataclasses.fields(value)]
-        parts = ", ".join(f"{name} {_in_words(getattr(value, name))}" for name in names)
+        parts = ", ".join(f"{name} {_in_words(part)}" for name, part in _fields(value).items())
         return f"{type(value).__name__}({parts})"
     return f"{value:.3g}" if isinstance(value, float) else str(value)

@@ -127,7 +127,7 @@ def _enclose(line: Line, data: Floats, pivot: float, box: Floats, steps: Floats)
                 "give the prior smaller standard deviations"
             )
         counts = (widths / steps).astype(int) + 3
-        levels, slopes = (np.linspace(*box[axis], counts[axis]) for axis in (0, 1))
+        levels, slopes = map(np.linspace, box[:, 0], box[:, 1], counts)
         levels, slopes = (
             np.concatenate([box[0].repeat(counts[1]), levels, levels]),
             np.concatenate([slopes, slopes, box[1].repeat(counts[0])]),

@@ -27,7 +27,9 @@ def _ranges(line: Line, x: float) -> Floats:
     """The prior's range of the logit at ``x``, and of the slope."""
     means = np.array([line.means @ [1, x], line.means[1]])
     sds = np.array([np.hypot(*line.sds * [1, x]), line.sds[1]])
-    return (means[:, None] + np.outer(sds, [-RADIUS, RADIUS])).clip([[-np.inf], [0]])
+    ranges = means[:, None] + np.outer(sds, [-RADIUS, RADIUS])
+    ranges[1] = ranges[1].clip(0)
+    return ranges
 
 
 def _integrator(

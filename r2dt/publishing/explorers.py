@@ -65,9 +65,9 @@ def results_explorer(results: Results) -> HTML:
 
 def trial_designs() -> dict[str, Any]:
     """The two designs that advise in :func:`trial_explorer`."""
-    study = load_study("recalibrated")
+    designs: dict[str, Any] = load_study("recalibrated").designs
     names = {"R2DT": "R2DT (1)", "EffToxU": "EffToxU (2)"}
-    return {name: replace(study.design(key), escalation_limit=0.4) for name, key in names.items()}
+    return {name: replace(designs[key], escalation_limit=0.4) for name, key in names.items()}
 
 
 def trial_explorer(seed: int) -> HTML:

@@ -74,7 +74,8 @@ def _values(name: ast.expr, statement: ast.stmt) -> set[str]:
 
 def _keep_for(items: set[str], cell: NotebookNode) -> list[ast.stmt]:
     """Take a cell's other figures, tables and prose out of it, and return what is left."""
-    lines, kept = cell.source.split("\n"), []
+    lines = cell.source.split("\n")
+    kept: list[ast.stmt] = []
     for statement in reversed(_parse(cell)):
         only_shows = isinstance(statement, ast.Expr) and _page_call(statement.value) in ONLY_SHOWS
         if only_shows and not items & _shown_by(statement):

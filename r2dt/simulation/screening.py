@@ -61,7 +61,7 @@ def close_calls(design: DoseFinder, choices: Choices, sketched: Posterior) -> Fl
         matters = (choices.best == dose) | (choices.best == rival) | picked_again
         both_remain = choices.remaining[:, dose] & choices.remaining[:, rival]
         close[:, dose] |= overlap & matters & both_remain
-    return close.any(axis=1)
+    return close.sum(axis=1) > 0
 
 
 def _score_range(utility: Utility, scores: Floats, sketched: Posterior) -> tuple[Floats, Floats]:
