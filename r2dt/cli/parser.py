@@ -123,7 +123,7 @@ def _add_trial_so_far(parser: ArgumentParser, required: bool) -> None:
     parser.add_argument("--design", metavar="NAME", help="default: the study's first")
     source = parser.add_mutually_exclusive_group(required=required)
     source.add_argument("--outcomes", help='such as "1NNE 2EEB"')
-    source.add_argument("--patients", type=Path, metavar="FILE", help="a CSV or xlsx file")
+    source.add_argument("--patients", type=Path, metavar="FILE", help="a CSV file or a workbook")
 
 
 def _add_output(parser: ArgumentParser, *formats: str) -> None:
