@@ -51,6 +51,15 @@ def test_every_conclusion_holds_at_the_defaults(full_site, name):
     assert record.parameters.get("trials", 10_000) == 10_000
 
 
+def test_the_readme_repeats_the_builds_findings(full_site):
+    pages = [full_site / "_sources" / f"{name}.ipynb" for name in chapters.chapter_names(ROOT)]
+    found = [each for page in pages for each in chapters.read(page).metadata.r2dt.conclusions]
+    built = [f"**{each.claim}** {each.evidence}" for each in found if each.headline]
+    section = README.split("## Findings")[1].split("\n## ")[0]
+    assert [" ".join(item.split()) for item in section.split("\n- ")[1:]] == built
+    assert 0 < len(built) <= 5
+
+
 @pytest.fixture(scope="module")
 def clone(tmp_path_factory, package_index, full_site):
     """A fresh copy with no environment, after the README's first commands.
