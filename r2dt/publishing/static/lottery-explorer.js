@@ -144,7 +144,7 @@ function explore(root, data) {
     const rate = outcome === "efficacy" ? "response rate" : "toxicity rate";
     const lotteries = data.lotteries[outcome];
     const inputs = lotteries.map(([low, high], index) => {
-      const words = `${index + 1}. A coin toss makes the ${rate} ${percent(low)} or ${percent(high)}. ` +
+      const words = `Lottery ${index + 1}. A coin toss makes the ${rate} ${percent(low)} or ${percent(high)}. ` +
         `What known ${rate} is just as good?`;
       const step = Math.min(0.5, 10 * (high - low));
       const [least, most, mean] = [100 * low + step, 100 * high - step, 50 * (low + high)].map((x) => +x.toFixed(6));
