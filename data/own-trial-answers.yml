@@ -1,5 +1,5 @@
-# Illustrative answers, not a clinician's, for the trial in example-study.yml. The questions are
-# from: r2dt interview --efficacy-reference 30% --toxicity-reference 25% --out interview
+# Illustrative answers, not a clinician's, for the trial in example-study.yml.
+# From: r2dt interview --efficacy-reference 30% --toxicity-reference 25% --out interview
 efficacy:
   reference: 30%
   lotteries:

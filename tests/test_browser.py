@@ -32,6 +32,10 @@ SPILLS = """() => {
 TOO_WIDE = """() => [...document.querySelectorAll(".r2dt-scroll, .pst-scrollable-table-container")]
   .filter((e) => e.scrollWidth > e.clientWidth + 1 && !e.closest(".r2dt-explorer"))
   .map((e) => [e.textContent.slice(0, 60), getComputedStyle(e, "::before").content])"""
+CUT_EQUATIONS = """() => [...document.querySelectorAll("div.math mjx-container")]
+  .filter((e) => [...e.querySelectorAll("mjx-math mjx-c")].some((c) => c.checkVisibility() &&
+    c.getBoundingClientRect().left < e.closest("div.math").getBoundingClientRect().left - 1))
+  .map((e) => e.textContent)"""
 SETTLE = "async () => { for (let i = 0; i < 4; i++) await new Promise(requestAnimationFrame); }"
 
 
@@ -85,6 +89,7 @@ def test_every_page(visit, name):
             assert width == 375 and "Scroll sideways" in sign, table
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert page.evaluate(SPILLS) == []
+        assert page.evaluate(CUT_EQUATIONS) == []  # no scrolling reaches what is off the left
 
     page.emulate_media(media="print")
     page.set_viewport_size({"width": 680, "height": 900})  # A4, less its margins
