@@ -17,6 +17,7 @@ MARGIN = 0.005
 WARNINGS = {
     "above-toxic": "lies above",
     "weak": "is itself excluded",
+    "mostly-toxic": "review them",
     "tie": "nearly tied",
     "cutoff": "of its cut-off",
 }
@@ -130,7 +131,7 @@ def test_numbers_decisions_and_warnings_are_the_packages(open_trial, designs):
                     assert any(WARNINGS[kind] in text for text in decision.warnings), history
                 warned.update(kinds)
     assert len(decided) > 300 and set(decided) == {None, 20, 30, 40, 50}
-    assert {"weak", "cutoff"} <= warned
+    assert {"weak", "cutoff", "mostly-toxic"} <= warned
 
 
 def test_typed_outcomes_are_read_or_refused_as_the_package_does(open_trial, designs):

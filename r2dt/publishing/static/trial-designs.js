@@ -88,6 +88,9 @@ function warningsFor({ dose, ranked }, evidence, design, { doses: names, stoppin
   if (evidence[dose]?.tooWeak) {
     warnings.push(["weak", `${names[dose]} is very probably too weak. It is advised only because the safety rules bar the higher doses.`]);
   }
+  if (evidence[dose]?.treated >= 3 && evidence[dose].toxicities > evidence[dose].treated / 2) {
+    warnings.push(["mostly-toxic", `${observed(evidence, dose, names)}. Review them before that dose is given again.`]);
+  }
   const [first, second] = ranked.map((each) => evidence[each].scores[design]);
   if (dose !== NO_DOSE && highestAllowed(evidence) && first - second < near.tie) {
     warnings.push(["tie", `${names[ranked[0]]} and ${names[ranked[1]]} are nearly tied.`]);
