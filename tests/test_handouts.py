@@ -113,6 +113,18 @@ def test_a_check_tells_right_from_wrong_and_from_blank(capsys, answer, expected,
     assert capsys.readouterr().out.startswith(verdict)
 
 
+@pytest.mark.full
+def test_own_trial_takes_a_study_unlike_its_example(tmp_path, edited):
+    changes = [("cohort_size: 3", "cohort_size: 10"), ("    never_above_toxic: true\n", "")]
+    limits = "admissibility\n      min_efficacy: 0.3\n      max_toxicity: 0.3\n      p_efficacy"
+    changes += [(limits, "utility_stop\n      efficacy: 0.3\n      toxicity: 0.3\n      p")]
+    study = edited("example-study.yml", *changes, ("      p_toxicity: 0.1\n", ""))
+    parameters = {"study_file": str(study), "trials": FEW_TRIALS}
+    executed = execute(ROOT / "notebooks" / "own-trial.ipynb", parameters, tmp_path)
+    shown = str([cell.outputs for cell in executed.cells if cell.cell_type == "code"])
+    assert "figure-own-tuning" in shown and "Not tuned" not in shown
+
+
 def from_scratch(name):
     """Run a chapter's parameters and its from-scratch cells, with NumPy and nothing else."""
     notebook, names = chapters.read(ROOT / "notebooks" / f"{name}.ipynb"), {"np": np}
