@@ -12,6 +12,7 @@ OUT = Path(__file__).parents[1] / "book" / "_benchmark.md"
 TITLES = {
     "study": "Simulations",
     "book": "The book",
+    "page": "The trial in the page",
     "accuracy": "Errors",
     "stan": "Against MCMC",
 }
