@@ -22,12 +22,14 @@ from r2dt.values import Flags, Floats, Integers
 # How far a sketch's answers may lie from the accurate ones. The benchmark measures both.
 EXPECTATION_ERROR = 5e-5
 CHANCE_ERROR = 2e-4
+MOST_DOSES = 4  # with more, so few trials share an allocation that a sketch is slower
 
 
 def can_screen(design: DoseFinder) -> bool:
     """Whether a sketch is of use to a design, and :func:`close_calls` knows all that it does."""
     return (
         type(design) is Design
+        and len(design.trial.doses) <= MOST_DOSES
         and type(design.utility) in (R2DTUtility, EffToxU, EffToxContour)
         and type(design.stopping) in (Admissibility, UtilityAdmissibility, UtilityStop)
         and LogisticPrior in (type(design.prior.efficacy), type(design.prior.toxicity))
