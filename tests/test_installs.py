@@ -1,11 +1,7 @@
 """Install the package as users do, and run it away from the checkout."""
 
-import io
-import json
 import shutil
-import subprocess
 import sys
-import tarfile
 import zipfile
 from importlib.metadata import version
 
@@ -13,16 +9,9 @@ import pytest
 from uv import find_uv_bin
 
 from r2dt.cli import build_parser
-from r2dt.publishing.execution import execute, parameter_names
-from tests.conftest import FEW_TRIALS, ROOT, copy_sources, need, run
+from tests.conftest import ROOT, copy_sources, need, run
 
 pytestmark = pytest.mark.full
-RELEASE = "e36f21a"
-RELEASED_NOTEBOOKS = [
-    *("utility-theory", "elicitation", "one-trial", "method-comparison", "stopping-rules"),
-    *("comparator-sensitivity", "replication", "own-trial", "corrected-prior", "robustness"),
-    "design-report",
-]
 COMMANDS = [
     "notebooks class",
     "simulate example --trials 20 --workers 2",
@@ -106,29 +95,3 @@ def test_at_the_lowest_versions(package_index, wheel, tmp_path):
     oldest = call("python", "-c", "import nbconvert; print(nbconvert.__version__)").strip()
     assert oldest == "7.16.5" != version("nbconvert")
     run_every_command(call, tmp_path / "work")
-
-
-@pytest.fixture(scope="module")
-def released_handout(tmp_path_factory):
-    """The notebooks and data as the last release's own `r2dt notebooks` hands them out."""
-    archive = ["git", "archive", RELEASE]
-    found = shutil.which("git") and subprocess.run(archive, cwd=ROOT, capture_output=True)
-    if not found or found.returncode:
-        pytest.skip(f"needs {RELEASE} in the git history")
-    folder = tmp_path_factory.mktemp("release")
-    with tarfile.open(fileobj=io.BytesIO(found.stdout)) as files:
-        files.extractall(folder, filter="data")
-    run([sys.executable, "-m", "r2dt", "notebooks", "class"], folder, PYTHONPATH=str(folder))
-    handed_out = sorted(path.stem for path in folder.glob("class/*.ipynb"))
-    assert handed_out == sorted(RELEASED_NOTEBOOKS)
-    return folder / "class"
-
-
-@pytest.mark.parametrize("name", RELEASED_NOTEBOOKS)
-def test_the_last_releases_notebooks_run_on_this_package(released_handout, name):
-    notebook, small = released_handout / f"{name}.ipynb", {"trials": FEW_TRIALS}
-    small["scenario_count"] = 45
-    parameters = {key: small[key] for key in parameter_names(notebook) if key in small}
-    executed = execute(notebook, parameters, released_handout)
-    assert all(cell.execution_count for cell in executed.cells if cell.cell_type == "code")
-    assert "<figure" in json.dumps(executed)

@@ -1,7 +1,6 @@
 """The package's shape: its imports, its wheel, and what a release has promised."""
 
 import ast
-import inspect
 import json
 import subprocess
 import sys
@@ -10,8 +9,7 @@ from importlib import import_module
 import pytest
 
 import r2dt
-from r2dt.cli import build_parser
-from r2dt.publishing.execution import parameter_names
+from tests import interface
 from tests.conftest import ROOT, run
 
 RELEASED = ROOT / "tests" / "released"
@@ -71,34 +69,9 @@ def test_the_core_works_without_the_book_extra(tmp_path, arguments, status):
     assert ('pip install ".[book]"' in done.stderr) == bool(status)
 
 
-def interface():
-    """The public names with their arguments, the commands' flags and the notebooks' parameters."""
-    from r2dt import measures, plots
-
-    things = {
-        name: getattr(r2dt, name)
-        for name in [*r2dt.__all__, "write_report", "build_book", "regenerate"]
-    }
-    things |= {f"plots.{name}": getattr(plots, name) for name in plots.__all__}
-    for name in "correct_under", "patients_above", "patients_below":
-        things[f"measures.{name}"] = getattr(measures, name)
-    for name, kind in list(things.items()):
-        methods = inspect.getmembers(kind) if inspect.isclass(kind) else []
-        things |= {f"{name}.{m}": f for m, f in methods if inspect.isfunction(f) and m[0] != "_"}
-    found = {
-        name: []
-        if name.endswith(("Error", "Warning"))
-        else list(inspect.signature(thing).parameters)
-        for name, thing in things.items()
-    }
-    for name, parser in build_parser()._subparsers._group_actions[0].choices.items():
-        found[f"r2dt {name}"] = sorted(parser._option_string_actions)
-    return found | {path.name: parameter_names(path) for path in ROOT.glob("notebooks/*.ipynb")}
-
-
 @pytest.mark.parametrize("release", sorted(RELEASED.glob("interface-*.json")), ids=lambda p: p.stem)
 def test_the_released_interface_remains(release):
-    now = interface()
+    now = interface.arguments()
     for name, arguments in json.loads(release.read_text(encoding="utf-8")).items():
         if name.startswith("r2dt ") or name.endswith(".ipynb"):
             assert set(arguments) <= set(now[name]), name
@@ -106,9 +79,16 @@ def test_the_released_interface_remains(release):
             assert now[name][: len(arguments)] == arguments, name
 
 
+@pytest.mark.parametrize("release", sorted(RELEASED.glob("defaults-*.json")), ids=lambda p: p.stem)
+def test_the_released_defaults_and_properties_remain(release):
+    now = interface.defaults_and_properties()
+    for name, facts in json.loads(release.read_bytes()).items():
+        assert facts.items() <= now[name].items(), name
+
+
 def test_the_released_module_paths_remain():
-    for module, names in json.loads((RELEASED / "modules-1.json").read_bytes()).items():
-        assert not [name for name in names if not hasattr(import_module(module), name)], module
+    for module, name in interface.module_names():
+        assert hasattr(import_module(module), name), (module, name)
 
 
 @pytest.mark.full
