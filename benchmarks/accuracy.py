@@ -17,13 +17,12 @@ from r2dt.files.study import Study
 from r2dt.files.study_file import load_study
 from r2dt.limits import DEFAULT_SEED
 from r2dt.models.logistic import LogisticPrior, Normal
-from r2dt.models.posterior import Posterior
-from r2dt.models.prior import Prior
+from r2dt.models.posterior import Posterior, Prior
 from r2dt.numerics.distinct import distinct_rows
 from r2dt.simulation import screening
+from r2dt.simulation.cohorts import run_cohorts
 from r2dt.simulation.many_trials import simulate
 from r2dt.simulation.patients import LatentPatients
-from r2dt.simulation.stepping import run_cohorts
 from r2dt.trial import Counts, Trial
 from r2dt.utility import Attitude, R2DTUtility
 from r2dt.values import Floats

@@ -1,5 +1,5 @@
-from .designs.batch import Choices as Choices
 from .designs.boin12 import BOIN12 as BOIN12
+from .designs.choices import Choices as Choices
 from .designs.decision import Decision as Decision
 from .designs.dose_finder import DoseFinder as DoseFinder
 from .designs.model_based import Design as Design
@@ -32,13 +32,14 @@ from .models.logistic import LogisticPrior as LogisticPrior
 from .models.logistic import Normal as Normal
 from .models.outcome_model import OutcomeModel as OutcomeModel
 from .models.plateau import PlateauPrior as PlateauPrior
-from .models.prior import Prior as Prior
+from .models.posterior import Prior as Prior
 from .publishing.book import build_book as build_book
 from .publishing.handout import hand_out as hand_out
 from .publishing.items import regenerate as regenerate
 from .publishing.report import write_report as write_report
 from .scenario import Scenario as Scenario
-from .simulation.full_knowledge import complete_information as complete_information
+from .simulation.complete_information import complete_information as complete_information
+from .simulation.estimates import Estimate as Estimate
 from .simulation.many_trials import simulate as simulate
 from .simulation.one_trial import follow_trial as follow_trial
 from .simulation.random_scenarios import random_scenarios as random_scenarios

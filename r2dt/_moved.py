@@ -1,4 +1,4 @@
-"""Keep the module paths of release 1.0 importable, such as ``r2dt.measures``."""
+"""Keep the module paths of earlier releases importable, such as ``r2dt.measures``."""
 
 from importlib import import_module
 from importlib.machinery import ModuleSpec
@@ -6,13 +6,13 @@ from types import ModuleType
 
 NOW_IN = {
     "calibration": ["models.calibration"],
-    "choice": ["designs.batch"],
-    "cohorts": ["simulation.stepping"],
+    "choice": ["designs.choices"],
+    "cohorts": ["simulation.cohorts"],
     "decision": ["designs.decision"],
     "design": ["designs.model_based"],
     "latent_patients": ["simulation.patients"],
     "measures": ["simulation.measures"],
-    "model": ["models.logistic", "models.prior"],
+    "model": ["models.logistic", "models.posterior"],
     "paths": ["designs.pathways"],
     "posterior": ["models.posterior"],
     "published": ["publishing.paper_results"],
@@ -21,6 +21,14 @@ NOW_IN = {
     "single_trial": ["simulation.one_trial"],
     "study": ["files.study"],
     "totals": ["simulation.running_totals"],
+    "designs.batch": ["designs.choices"],
+    "designs.cautions": ["designs.safety_warnings"],
+    "elicitation.doubts": ["elicitation.diagnostics"],
+    "elicitation.together": ["elicitation.joint_fit"],
+    "models.prior": ["models.posterior"],
+    "simulation.deciding": ["simulation.cohorts"],
+    "simulation.full_knowledge": ["simulation.complete_information"],
+    "simulation.stepping": ["simulation.cohorts"],
 }
 
 

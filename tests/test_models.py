@@ -12,8 +12,8 @@ from benchmarks import accuracy
 from r2dt import Counts, IncreasingPrior, Normal, PlateauPrior, Prior, PriorMeaning, Trial
 from r2dt.models.logistic import centred_log_doses
 from r2dt.models.posterior import Posterior
-from r2dt.numerics.rising import Line, rising_grid, rising_masses
-from r2dt.numerics.rising_quick import quick_masses
+from r2dt.numerics.monotone import Line, monotone_grid, monotone_masses
+from r2dt.numerics.monotone_factored import quick_masses
 from tests.slow_models import SlowRising
 
 DESIGN = r2dt.load_study("paper").design()
@@ -121,8 +121,10 @@ def test_the_quick_route_agrees_with_the_lattice_that_follows_the_data(doses):
     counts = [accuracy.random_counts(rng, 4, size).arrays for size in rng.integers(0, 46, 300)]
     patients, events, _ = np.stack(counts, axis=1)
     line = Line(centred_log_doses(doses), np.array([-2.6, 0.5]), np.array([2.9, 2.9]))
-    grids = [rising_grid(line, x, 45) for x in line.x]
-    quick, slow = (route(line, grids, patients, events) for route in (quick_masses, rising_masses))
+    grids = [monotone_grid(line, x, 45) for x in line.x]
+    quick, slow = (
+        route(line, grids, patients, events) for route in (quick_masses, monotone_masses)
+    )
     gaps = [
         np.abs((a - b).cumsum(axis=1)).max(axis=1) for a, b in zip(quick[0], slow[0], strict=True)
     ]

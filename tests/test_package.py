@@ -4,6 +4,7 @@ import ast
 import json
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from importlib import import_module
 
 import pytest
@@ -41,6 +42,24 @@ def test_imports_run_one_way_and_the_mathematics_is_light():
                 assert top != "r2dt" or not rest or LAYER_OF[rest[0]] <= layer, (path, name)
                 makes_tables = layer > LAYER_OF["designs"] or path.name == "pathways.py"
                 assert top not in ("pandas", "matplotlib") or makes_tables, path
+
+
+def test_no_imports_go_round_in_a_circle():
+    """Imports inside functions, and those made only for types, count too."""
+    paths = {
+        ".".join(p.relative_to(ROOT).with_suffix("").parts): p for p in ROOT.glob("r2dt/**/*.py")
+    }
+    imports = {}
+    for module, path in paths.items():
+        nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        imports[module] = paths.keys() & {
+            name
+            for node in nodes
+            if isinstance(node, ast.ImportFrom)
+            for name in (node.module, *(f"{node.module}.{each.name}" for each in node.names))
+        }
+    assert "r2dt.designs.pending" in imports["r2dt.designs.dose_finder"]
+    TopologicalSorter(imports).prepare()  # raises, and names the circle
 
 
 @pytest.mark.slow

@@ -10,7 +10,7 @@ from r2dt import Admissibility, Counts, Design, EffToxU, LogisticPrior, Normal, 
 from r2dt.models.posterior import Posterior
 from r2dt.numerics import sketch
 from r2dt.simulation import screening
-from r2dt.simulation.deciding import decide_all
+from r2dt.simulation.cohorts import decide_all
 
 PAPER = load_study("paper")
 DESIGN = PAPER.design()

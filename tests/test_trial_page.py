@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import r2dt
-from r2dt.designs.cautions import NEAR_CUTOFF, NEAR_TIE
+from r2dt.designs.safety_warnings import NEAR_CUTOFF, NEAR_TIE
 from r2dt.publishing import explorers
 from r2dt.publishing.page import static_text
 

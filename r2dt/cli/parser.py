@@ -23,7 +23,7 @@ def build_parser() -> ArgumentParser:
         added.set_defaults(home=home)
         return added
 
-    book = command("book", "publish", "execute the notebooks and build the book")
+    book = command("book", "publishing", "execute the notebooks and build the book")
     book.add_argument(
         "--out", type=Path, default=Path("_build/html"), metavar="DIR", help="default: _build/html"
     )
@@ -34,7 +34,7 @@ def build_parser() -> ArgumentParser:
     _add_fresh(book)
     book.add_argument("--pdf", action="store_true", help="also write it as one PDF; needs Chromium")
 
-    figure = command("figure", "publish", "regenerate single figures and tables of the book")
+    figure = command("figure", "publishing", "regenerate single figures and tables of the book")
     figure.add_argument("names", nargs="+", metavar="NAME", help="such as figure-4 or table-a2")
     figure.add_argument(
         "--out", type=Path, default=Path("_build"), metavar="DIR", help="default: _build"
@@ -42,7 +42,7 @@ def build_parser() -> ArgumentParser:
     _add_run(figure, trials=BOOK_TRIALS)
     _add_fresh(figure)
 
-    simulate = command("simulate", "assess", "simulate a study's designs in its scenarios")
+    simulate = command("simulate", "simulation", "simulate a study's designs in its scenarios")
     _add_study(simulate)
     _add_run(simulate, trials=2000)
     simulate.add_argument("--workers", type=int, default=1, help="processes; -1 for every core")
@@ -55,7 +55,9 @@ def build_parser() -> ArgumentParser:
     )
     _add_output(simulate, "table", "csv", "json")
 
-    tune = command("tune", "assess", "find stopping thresholds for a stated rate of wrong stops")
+    tune = command(
+        "tune", "simulation", "find stopping thresholds for a stated rate of wrong stops"
+    )
     tune.add_argument("study", metavar="STUDY", help=STUDY_HELP)
     tune.add_argument("--design", metavar="NAME", help="default: the study's first")
     tune.add_argument(
@@ -68,18 +70,20 @@ def build_parser() -> ArgumentParser:
     tune.add_argument("--figure", type=Path, metavar="FILE", help="draw the trade: PNG, PDF or SVG")
     _add_output(tune, "table", "json")
 
-    next_dose = command("next", "conduct", "choose the next dose from the outcomes so far")
+    next_dose = command("next", "decisions", "choose the next dose from the outcomes so far")
     _add_trial_so_far(next_dose, required=True)
     _add_output(next_dose, "table", "json")
 
-    paths = command("paths", "conduct", "list the outcomes of the next cohorts and their decisions")
+    paths = command(
+        "paths", "decisions", "list the outcomes of the next cohorts and their decisions"
+    )
     _add_trial_so_far(paths, required=False)
     paths.add_argument("--cohorts", type=int, default=1, help="1 to 3; default: 1")
     paths.add_argument("--scenario", metavar="NAME", help="give each path's probability")
     paths.add_argument("--figure", type=Path, metavar="FILE", help="draw them: PNG, PDF or SVG")
     _add_output(paths, "table", "csv", "json")
 
-    interview = command("interview", "consult", "write the questions to put to a clinician")
+    interview = command("interview", "elicitation", "write the questions to put to a clinician")
     for outcome in "efficacy", "toxicity":
         interview.add_argument(
             f"--{outcome}-reference", required=True, metavar="P", help="such as 0.35 or 35%%"
@@ -88,16 +92,16 @@ def build_parser() -> ArgumentParser:
         "--out", type=Path, required=True, metavar="DIR", help="for questions.html and answers.yml"
     )
 
-    elicit = command("elicit", "consult", "fit a utility to a clinician's answers")
+    elicit = command("elicit", "elicitation", "fit a utility to a clinician's answers")
     elicit.add_argument("answers", type=Path, metavar="ANSWERS", help="an answers file")
     _add_output(elicit, "yaml", "json")
 
-    report = command("report", "publish", "write a study's design report as one HTML file")
+    report = command("report", "publishing", "write a study's design report as one HTML file")
     report.add_argument("study", metavar="STUDY", help=STUDY_HELP)
     report.add_argument("--out", type=Path, required=True, metavar="DIR", help="for report.html")
     _add_run(report, trials=2000)
 
-    notebooks = command("notebooks", "teach", "copy the notebooks and their data to a folder")
+    notebooks = command("notebooks", "publishing", "copy the notebooks and their data to a folder")
     notebooks.add_argument("folder", type=Path, metavar="DIR", help="nothing in it is overwritten")
     notebooks.add_argument("--no-solutions", action="store_true", help="strip the answers")
     return parser

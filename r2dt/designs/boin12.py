@@ -11,7 +11,7 @@ import numpy as np
 from pydantic.dataclasses import dataclass
 from scipy.special import betainc
 
-from r2dt.designs.batch import NO_DOSE, TIE, at, best_of, highest, lowest
+from r2dt.designs.choices import NO_DOSE, TIE, at, best_of, highest, lowest
 from r2dt.designs.intervals import IntervalDesign
 from r2dt.models.posterior import Posterior
 from r2dt.stopping import Verdict

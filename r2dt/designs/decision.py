@@ -3,9 +3,8 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from r2dt.designs.batch import Choices
-from r2dt.models.posterior import Posterior
-from r2dt.models.prior import Prior
+from r2dt.designs.choices import Choices
+from r2dt.models.posterior import Posterior, Prior
 from r2dt.stopping import GROUNDS
 from r2dt.trial import Counts, Trial
 

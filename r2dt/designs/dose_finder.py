@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from r2dt.designs import cautions, pending
-from r2dt.designs.batch import NO_DOSE, STOP_REASONS, Choices, best_of
+from r2dt.designs import pending, safety_warnings
+from r2dt.designs.choices import NO_DOSE, STOP_REASONS, Choices, best_of
 from r2dt.designs.decision import WHY_IT_STOPS, Decision, evidence, prior_warnings
 from r2dt.errors import InputError
-from r2dt.models.posterior import Posterior
-from r2dt.models.prior import Prior
+from r2dt.models.posterior import Posterior, Prior
 from r2dt.scenario import Scenario
 from r2dt.stopping import StoppingRule
 from r2dt.trial import Counts, Trial
@@ -76,22 +75,27 @@ class DoseFinder(Value, ABC):
         """Why a clinician would refuse one row of the choices as unsafe, if they would."""
         trial, given = self.trial, int(choices.dose[row])
         return [
-            *cautions.excluded_dose(trial, counts, choices, row, toxic=True),
-            *cautions.above_excluded_dose(trial, choices, row),
-            *cautions.above_the_limit(trial, counts, given, self.toxicity_limit()),
+            *safety_warnings.excluded_dose(trial, counts, choices, row, toxic=True),
+            *safety_warnings.above_excluded_dose(trial, choices, row),
+            *safety_warnings.above_the_limit(trial, counts, given, self.toxicity_limit()),
         ]
 
     def doubts(self, counts: Counts, choices: Choices, row: int = 0) -> list[str]:
         """What else a clinician should know before following that row."""
+        trial, given = self.trial, int(choices.dose[row])
         return [
-            *cautions.excluded_dose(self.trial, counts, choices, row, toxic=False),
-            *cautions.mostly_toxic(self.trial, counts, choices.dose[row], self.toxicity_limit()),
-            *cautions.near_cutoffs(self.trial, choices, row),
+            *safety_warnings.excluded_dose(trial, counts, choices, row, toxic=False),
+            *safety_warnings.mostly_toxic(trial, counts, given, self.toxicity_limit()),
+            *safety_warnings.near_cutoffs(trial, choices, row),
         ]
 
     def posterior(self, outcomes: str | Counts = "") -> Posterior:
         """The posterior after one trial's outcomes."""
         return Posterior.fit(self.prior, self.trial, self.trial.counts(outcomes))
+
+    def fit_and_choose(self, counts: Counts) -> Choices:
+        """The decision for each row of counts."""
+        return self.choose(counts, Posterior.fit(self.prior, self.trial, counts))
 
     def decide(self, outcomes: str | Counts = "") -> Decision:
         """The next dose after one trial's outcomes, with the evidence and the reason."""
@@ -107,7 +111,7 @@ class DoseFinder(Value, ABC):
         dose = None if choices.dose[0] == NO_DOSE else trial.doses[choices.dose[0]]
         is_full = counts.patients.sum() == trial.max_patients
         complete = bool(is_full or (dose is not None and choices.ends()[0]))
-        awaited = pending.look_ahead(self, counts) if counts.pending else None
+        awaited = pending.look_ahead(trial, counts, self.fit_and_choose) if counts.pending else None
         outlook, warnings = pending.describe(awaited, trial, dose) if awaited else ([], [])
         warnings = [*self.hazards(counts, choices), *warnings, *self.doubts(counts, choices)]
         return Decision(

@@ -11,11 +11,10 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from pydantic.dataclasses import dataclass
 
-from r2dt.designs.batch import NO_DOSE, Choices, and_above, at
+from r2dt.designs.choices import NO_DOSE, Choices, and_above, at
 from r2dt.designs.dose_finder import DoseFinder
 from r2dt.models.beta import BetaPrior
-from r2dt.models.posterior import Posterior
-from r2dt.models.prior import Prior
+from r2dt.models.posterior import Posterior, Prior
 from r2dt.stopping import ROUNDING, Admissibility, Verdict
 from r2dt.trial import Counts, Trial
 from r2dt.utility import EffToxU

@@ -4,11 +4,10 @@ import numpy as np
 from pydantic import InstanceOf
 from pydantic.dataclasses import dataclass
 
-from r2dt.designs import cautions
-from r2dt.designs.batch import NO_DOSE, Choices, and_above, at, best_of, highest, lowest
+from r2dt.designs import safety_warnings
+from r2dt.designs.choices import NO_DOSE, Choices, and_above, at, best_of, highest, lowest
 from r2dt.designs.dose_finder import DoseFinder
-from r2dt.models.posterior import Posterior
-from r2dt.models.prior import Prior
+from r2dt.models.posterior import Posterior, Prior
 from r2dt.stopping import ROUNDING, ContourRule, StoppingRule, Verdict
 from r2dt.trial import Counts, Trial
 from r2dt.utility import Utility
@@ -139,5 +138,5 @@ class Design(DoseFinder):
         return self.stopping.toxicity_limit() if limit is None else limit
 
     def doubts(self, counts: Counts, choices: Choices, row: int = 0) -> list[str]:
-        tie = cautions.near_tie(self.trial, counts, choices, row)
+        tie = safety_warnings.near_tie(self.trial, counts, choices, row)
         return [*tie, *super().doubts(counts, choices, row)]

@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaln, xlogy
 
-from r2dt.designs.batch import NO_DOSE
+from r2dt.designs.choices import NO_DOSE
 from r2dt.designs.dose_finder import DoseFinder
 from r2dt.errors import InputError
 from r2dt.limits import MAX_PATHS, MAX_PATHWAY_COHORTS
-from r2dt.models.posterior import Posterior
 from r2dt.numerics.distinct import distinct_rows
 from r2dt.scenario import Scenario
 from r2dt.trial import LETTERS, Counts
@@ -124,7 +123,7 @@ def _decide(design: DoseFinder, stack: Counts) -> tuple[np.ndarray, ...]:
     """Each row's dose, whether the trial ends there, its warnings, and whether it is unsafe."""
     examples, copy_of = distinct_rows(stack.table())
     counts = stack[examples]
-    choices = design.choose(counts, Posterior.fit(design.prior, design.trial, counts))
+    choices = design.fit_and_choose(counts)
     notes, unsafe = np.empty(len(examples), dtype=object), np.empty(len(examples), dtype=bool)
     for row in range(len(examples)):
         hazards = design.hazards(one := counts[row], choices, row)

@@ -1,19 +1,15 @@
 """Outcomes that are still awaited: try every way that they could turn out."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import product
 from math import prod
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from r2dt.designs.batch import NO_DOSE
+from r2dt.designs.choices import NO_DOSE, Choices
 from r2dt.designs.decision import Awaited
-from r2dt.models.posterior import Posterior
 from r2dt.trial import Counts, Trial
-
-if TYPE_CHECKING:
-    from r2dt.designs.dose_finder import DoseFinder
 
 MAX_ENDINGS = 20_000
 
@@ -40,14 +36,11 @@ def endings(counts: Counts) -> Counts | None:
     )
 
 
-def look_ahead(design: "DoseFinder", counts: Counts) -> Awaited:
+def look_ahead(trial: Trial, counts: Counts, choose: Callable[[Counts], Choices]) -> Awaited:
     """What is pending, and the decisions that it could lead to."""
     possible: list[float | None] = []
     if stack := endings(counts):
-        choices = design.choose(stack, Posterior.fit(design.prior, design.trial, stack))
-        possible = [
-            None if d == NO_DOSE else design.trial.doses[d] for d in np.unique(choices.dose)
-        ]
+        possible = [None if d == NO_DOSE else trial.doses[d] for d in np.unique(choose(stack).dose)]
     efficacy, toxicity = (counts.patients - counts.known(name) for name in ("efficacy", "toxicity"))
     return Awaited(tuple(efficacy.tolist()), tuple(toxicity.tolist()), tuple(possible))
 

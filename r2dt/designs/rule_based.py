@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from r2dt.designs.batch import NO_DOSE, Choices
+from r2dt.designs.choices import NO_DOSE, Choices
 from r2dt.designs.dose_finder import DoseFinder
 from r2dt.errors import InputError
 from r2dt.models.beta import BetaPrior
-from r2dt.models.posterior import Posterior
-from r2dt.models.prior import Prior
+from r2dt.models.posterior import Posterior, Prior
 from r2dt.stopping import Admissibility, StoppingRule
 from r2dt.trial import Counts, Trial
 from r2dt.utility import EffToxU, Utility

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 from pydantic.dataclasses import dataclass
 
-from r2dt.designs.batch import NO_DOSE, at, best_of, highest, lowest
+from r2dt.designs.choices import NO_DOSE, at, best_of, highest, lowest
 from r2dt.designs.intervals import IntervalDesign
 from r2dt.stopping import Verdict
 from r2dt.trial import Counts

@@ -18,9 +18,9 @@ from r2dt.elicitation.answers import (
     trade_off_question,
 )
 from r2dt.elicitation.attitude import fit_attitude
-from r2dt.elicitation.doubts import find_doubts
+from r2dt.elicitation.diagnostics import find_doubts
+from r2dt.elicitation.joint_fit import UNKNOWNS, fit_together
 from r2dt.elicitation.ranges import Range, parameter_ranges
-from r2dt.elicitation.together import UNKNOWNS, fit_together
 from r2dt.elicitation.weights import fit_weights, solve_weights
 from r2dt.errors import FitWarning, InputError
 from r2dt.stopping import ContourRule, StoppingRule

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from r2dt.elicitation.answers import OUTCOMES, Answers
+from r2dt.elicitation.joint_fit import UNKNOWNS, scatter
 from r2dt.elicitation.prediction import HIGHEST, LOWEST, Misses, position_of
-from r2dt.elicitation.together import UNKNOWNS, scatter
 from r2dt.utility import R2DTUtility
 
 COMPARED = 0.1  # the loss ratio weighs a loss of this size against a gain of this size

@@ -10,7 +10,7 @@ from r2dt.designs.dose_finder import DoseFinder
 from r2dt.designs.model_based import Design
 from r2dt.designs.uboin import UBOIN
 from r2dt.errors import InputError
-from r2dt.models.prior import Prior
+from r2dt.models.posterior import Prior
 from r2dt.stopping import StoppingKind
 from r2dt.trial import Trial
 from r2dt.utility import UtilityKind

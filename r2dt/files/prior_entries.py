@@ -16,7 +16,7 @@ from r2dt.models.increasing import IncreasingPrior
 from r2dt.models.logistic import LogisticPrior, Normal
 from r2dt.models.outcome_model import OutcomeModel
 from r2dt.models.plateau import PlateauPrior
-from r2dt.models.prior import Prior
+from r2dt.models.posterior import Prior
 from r2dt.trial import Trial
 from r2dt.values import InnerProbability, Positive, Value
 

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from r2dt.designs.dose_finder import DoseFinder
 from r2dt.errors import InputError
-from r2dt.models.prior import Prior
+from r2dt.models.posterior import Prior
 from r2dt.scenario import Scenario
 from r2dt.trial import Trial
 from r2dt.values import suggest

@@ -13,8 +13,7 @@ from pydantic.dataclasses import dataclass
 from scipy.special import betainc, betaln, expit, log_expit
 
 from r2dt.errors import InputError
-from r2dt.models.outcome_model import OutcomeModel
-from r2dt.models.posterior import OutcomePosterior
+from r2dt.models.outcome_model import OutcomeModel, OutcomePosterior
 from r2dt.numerics.distinct import distinct_rows
 from r2dt.numerics.grid import LOGIT_LIMIT, Grid
 from r2dt.trial import Trial

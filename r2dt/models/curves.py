@@ -13,9 +13,8 @@ from numpy.typing import ArrayLike
 from scipy.special import softmax
 
 from r2dt.errors import InputError
-from r2dt.models.outcome_model import OutcomeModel
-from r2dt.models.posterior import OutcomePosterior
-from r2dt.numerics.atoms import Atoms
+from r2dt.models.outcome_model import OutcomeModel, OutcomePosterior
+from r2dt.numerics.discrete import Atoms
 from r2dt.numerics.distinct import distinct_rows
 from r2dt.trial import Trial
 from r2dt.values import Floats, Integers

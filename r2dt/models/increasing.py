@@ -13,12 +13,11 @@ from pydantic.dataclasses import dataclass
 from scipy.special import expit
 
 from r2dt.models.logistic import Normal, centred_log_doses
-from r2dt.models.outcome_model import OutcomeModel
-from r2dt.models.posterior import OutcomePosterior
+from r2dt.models.outcome_model import OutcomeModel, OutcomePosterior
 from r2dt.numerics.distinct import distinct_rows
 from r2dt.numerics.grid import Grid
-from r2dt.numerics.rising import Line, prior_nodes, rising_grid
-from r2dt.numerics.rising_quick import quick_masses
+from r2dt.numerics.monotone import Line, monotone_grid, prior_nodes
+from r2dt.numerics.monotone_factored import quick_masses
 from r2dt.trial import Trial
 from r2dt.values import Floats, Integers
 
@@ -61,7 +60,7 @@ class IncreasingPrior(OutcomeModel):
 
     def _grids(self, trial: Trial) -> list[Grid]:
         line = self._line(centred_log_doses(trial.doses))
-        return [rising_grid(line, x, trial.max_patients) for x in line.x]
+        return [monotone_grid(line, x, trial.max_patients) for x in line.x]
 
     def numbers_held(self, trial: Trial) -> int:
         return sum(len(grid.logits) for grid in self._grids(trial))

@@ -17,8 +17,7 @@ from pydantic import Field
 from pydantic.dataclasses import dataclass
 from scipy.special import expit
 
-from r2dt.models.outcome_model import OutcomeModel
-from r2dt.models.posterior import OutcomePosterior
+from r2dt.models.outcome_model import OutcomeModel, OutcomePosterior
 from r2dt.numerics.distinct import distinct_rows
 from r2dt.numerics.grid import Grid
 from r2dt.numerics.lattice import dose_grids, logit_masses

@@ -1,14 +1,78 @@
-"""What a probability model must do, so that any design can use it."""
+"""One outcome's probability at each dose: what a model must do, and what its posterior answers.
+
+A posterior depends on the counts alone. Nothing is sampled: :mod:`r2dt.numerics` integrates, and
+this module asks the questions. Every answer is an array with a row for each data set and a column
+for each dose.
+"""
 
 import dataclasses
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from r2dt.models.posterior import OutcomePosterior
+from r2dt.numerics.discrete import Atoms
+from r2dt.numerics.grid import Grid, monotone_weights, step_weights
 from r2dt.trial import Trial
 from r2dt.values import Floats, Integers, Value
+
+
+def _itself(probability: Floats) -> Floats:
+    return probability
+
+
+@dataclass(frozen=True)
+class OutcomePosterior:
+    """The posterior of one outcome's probability at each dose."""
+
+    grids: Sequence[Grid | Atoms]  # where each dose's masses lie
+    masses: list[Floats]  # for each dose, a row for each distinct data set
+    rows: Integers  # which of those rows each data set is; a column for each dose if they differ
+    _answers: dict[Hashable, Floats] = field(default_factory=dict, repr=False)
+
+    def rows_at(self, dose: int) -> Integers:
+        """Each data set's row in one dose's masses."""
+        return self.rows if self.rows.ndim == 1 else self.rows[:, dose]
+
+    def _by_data_set(self, by_row: Floats) -> Floats:
+        if self.rows.ndim == 1:
+            # With each dose's column contiguous, a design compares doses several times faster.
+            return by_row.T.take(self.rows, axis=1).T
+        return np.take_along_axis(by_row, self.rows, axis=0)
+
+    def _weigh(self, weights: Callable[[Any, Any], Floats], question: Hashable) -> Floats:
+        by_dose = [weights(question, grid) for grid in self.grids]
+        key = np.concatenate(by_dose).tobytes()  # designs that share this posterior often ask alike
+        if key not in self._answers:
+            pairs = zip(self.masses, by_dose, strict=True)
+            answers = [masses @ each.astype(masses.dtype) for masses, each in pairs]
+            self._answers[key] = np.array(answers, dtype=float).T
+        return self._by_data_set(self._answers[key])
+
+    def expect(self, function: Callable[[Floats], Floats]) -> Floats:
+        """The expectation of a monotone function of the probability."""
+        return self._weigh(monotone_weights, function)
+
+    def mean(self) -> Floats:
+        """The mean of the probability."""
+        return self.expect(_itself).clip(0, 1)
+
+    def below(self, threshold: float) -> Floats:
+        """The chance that the probability is below a threshold."""
+        return self._weigh(step_weights, threshold).clip(0, 1)
+
+    def above(self, threshold: float) -> Floats:
+        """The chance that the probability is above a threshold."""
+        return 1 - self.below(threshold)
+
+    def quantile(self, level: float) -> Floats:
+        """A quantile of the probability, to plotting accuracy."""
+        thresholds = np.linspace(0, 1, 201)
+        chances = np.stack([self.below(threshold) for threshold in thresholds], axis=-1)
+        rising = np.maximum.accumulate(chances, axis=-1)
+        return np.apply_along_axis(lambda cdf: np.interp(level, cdf, thresholds), -1, rising)
 
 
 class OutcomeModel(Value, ABC):

@@ -13,11 +13,11 @@ from pydantic.dataclasses import dataclass
 
 from r2dt.models.increasing import IncreasingPrior
 from r2dt.models.logistic import centred_log_doses
-from r2dt.models.posterior import OutcomePosterior
+from r2dt.models.outcome_model import OutcomePosterior
 from r2dt.numerics.distinct import distinct_rows
 from r2dt.numerics.grid import Grid
-from r2dt.numerics.rising import rising_grid
-from r2dt.numerics.rising_quick import quick_masses
+from r2dt.numerics.monotone import monotone_grid
+from r2dt.numerics.monotone_factored import quick_masses
 from r2dt.trial import Trial
 from r2dt.values import Floats, Integers
 
@@ -44,7 +44,7 @@ class PlateauPrior(IncreasingPrior):
     def _grids(self, trial: Trial) -> list[Grid]:
         """One grid for all, since a dose on the plateau takes the masses of its first dose."""
         x = centred_log_doses(trial.doses)
-        return [rising_grid(self._line(x), x, trial.max_patients)] * len(x)
+        return [monotone_grid(self._line(x), x, trial.max_patients)] * len(x)
 
     def update(self, trial: Trial, patients: Integers, events: Integers) -> OutcomePosterior:
         x, grids = centred_log_doses(trial.doses), self._grids(trial)

@@ -1,80 +1,28 @@
-"""The posterior of each dose's probabilities, for one data set or many at once.
-
-It depends on the counts alone, and efficacy and toxicity are independent. Nothing is sampled:
-:mod:`r2dt.numerics` integrates, and this module asks the questions. Every answer is an array with
-a row for each data set and a column for each dose.
-"""
+"""The prior and the posterior of both outcomes, which are independent (the paper's equation 2)."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Self
 
 import numpy as np
+import pydantic
+from pydantic import InstanceOf
 
-from r2dt.numerics.atoms import Atoms, weigh_atoms
-from r2dt.numerics.grid import Grid, monotone_weights, region_weights, step_weights, weigh_pairs
+from r2dt.models.logistic import LogisticPrior
+from r2dt.models.outcome_model import OutcomeModel, OutcomePosterior
+from r2dt.numerics.discrete import weigh_atoms
+from r2dt.numerics.grid import Grid, region_weights, weigh_pairs
 from r2dt.trial import Counts, Trial
-from r2dt.values import Floats, Integers
-
-if TYPE_CHECKING:
-    from r2dt.models.prior import Prior
+from r2dt.values import Floats, Integers, Value
 
 
-def _itself(probability: Floats) -> Floats:
-    return probability
+@pydantic.dataclasses.dataclass(frozen=True)
+class Prior(Value):
+    """The model of efficacy and the model of toxicity. Either can be any ``OutcomeModel``."""
 
-
-@dataclass(frozen=True)
-class OutcomePosterior:
-    """The posterior of one outcome's probability at each dose."""
-
-    grids: Sequence[Grid | Atoms]  # where each dose's masses lie
-    masses: list[Floats]  # for each dose, a row for each distinct data set
-    rows: Integers  # which of those rows each data set is; a column for each dose if they differ
-    _answers: dict[Hashable, Floats] = field(default_factory=dict, repr=False)
-
-    def rows_at(self, dose: int) -> Integers:
-        """Each data set's row in one dose's masses."""
-        return self.rows if self.rows.ndim == 1 else self.rows[:, dose]
-
-    def _by_data_set(self, by_row: Floats) -> Floats:
-        if self.rows.ndim == 1:
-            # With each dose's column contiguous, a design compares doses several times faster.
-            return by_row.T.take(self.rows, axis=1).T
-        return np.take_along_axis(by_row, self.rows, axis=0)
-
-    def _weigh(self, weights: Callable[[Any, Any], Floats], question: Hashable) -> Floats:
-        by_dose = [weights(question, grid) for grid in self.grids]
-        key = np.concatenate(by_dose).tobytes()  # designs that share this posterior often ask alike
-        if key not in self._answers:
-            pairs = zip(self.masses, by_dose, strict=True)
-            answers = [masses @ each.astype(masses.dtype) for masses, each in pairs]
-            self._answers[key] = np.array(answers, dtype=float).T
-        return self._by_data_set(self._answers[key])
-
-    def expect(self, function: Callable[[Floats], Floats]) -> Floats:
-        """The expectation of a monotone function of the probability."""
-        return self._weigh(monotone_weights, function)
-
-    def mean(self) -> Floats:
-        """The mean of the probability."""
-        return self.expect(_itself).clip(0, 1)
-
-    def below(self, threshold: float) -> Floats:
-        """The chance that the probability is below a threshold."""
-        return self._weigh(step_weights, threshold).clip(0, 1)
-
-    def above(self, threshold: float) -> Floats:
-        """The chance that the probability is above a threshold."""
-        return 1 - self.below(threshold)
-
-    def quantile(self, level: float) -> Floats:
-        """A quantile of the probability, to plotting accuracy."""
-        thresholds = np.linspace(0, 1, 201)
-        chances = np.stack([self.below(threshold) for threshold in thresholds], axis=-1)
-        rising = np.maximum.accumulate(chances, axis=-1)
-        return np.apply_along_axis(lambda cdf: np.interp(level, cdf, thresholds), -1, rising)
+    efficacy: InstanceOf[OutcomeModel] | LogisticPrior
+    toxicity: InstanceOf[OutcomeModel] | LogisticPrior
 
 
 @dataclass(frozen=True)
@@ -87,7 +35,7 @@ class Posterior:
     _answers: defaultdict[Hashable, Floats] = field(repr=False)
 
     @classmethod
-    def fit(cls, prior: "Prior", trial: Trial, counts: Counts) -> Self:
+    def fit(cls, prior: Prior, trial: Trial, counts: Counts) -> Self:
         """Update the prior with each row of counts. Each outcome counts as soon as it is known."""
         _, responses, toxicities = map(np.atleast_2d, counts.arrays)
         return cls.of(

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from r2dt.designs.dose_finder import DoseFinder
-from r2dt.models.posterior import OutcomePosterior
+from r2dt.models.outcome_model import OutcomePosterior
 from r2dt.plots.style import INK, OUTCOME_COLOURS, dose_axis, dose_label, panels
 from r2dt.trial import Counts, Trial
 

@@ -8,8 +8,8 @@ from typing import Any
 from IPython.display import HTML
 from matplotlib.colors import to_hex
 
-from r2dt.designs.cautions import NEAR_CUTOFF, NEAR_TIE
-from r2dt.elicitation import doubts
+from r2dt.designs.safety_warnings import NEAR_CUTOFF, NEAR_TIE
+from r2dt.elicitation import diagnostics
 from r2dt.elicitation.interview import Interview
 from r2dt.files.study_file import load_study
 from r2dt.models.logistic import centred_log_doses
@@ -39,7 +39,9 @@ def lottery_explorer(utility: R2DTUtility) -> HTML:
     references = {"efficacy": utility.efficacy.reference, "toxicity": utility.toxicity.reference}
     interview = Interview(utility.efficacy.reference, utility.toxicity.reference)
     lotteries = {outcome: interview.lotteries(outcome) for outcome in references}
-    return _explorer("lottery", references=references, lotteries=lotteries, limits=doubts.LIMITS)
+    return _explorer(
+        "lottery", references=references, lotteries=lotteries, limits=diagnostics.LIMITS
+    )
 
 
 def results_explorer(results: Results) -> HTML:

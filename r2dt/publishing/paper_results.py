@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from r2dt.designs.batch import Choices
+from r2dt.designs.choices import Choices
 from r2dt.designs.model_based import Design
 from r2dt.files.bundled import DATA
 from r2dt.files.study_file import load_study

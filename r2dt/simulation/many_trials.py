@@ -13,17 +13,17 @@ from joblib import Parallel, delayed, effective_n_jobs
 from threadpoolctl import threadpool_limits
 from tqdm import TqdmWarning
 
-from r2dt.designs.batch import NO_DOSE
+from r2dt.designs.choices import NO_DOSE
 from r2dt.designs.dose_finder import DoseFinder
 from r2dt.errors import InputError
 from r2dt.limits import DEFAULT_SEED, MAX_TRIALS
 from r2dt.scenario import Scenario
+from r2dt.simulation.cohorts import run_cohorts
 from r2dt.simulation.measures import STANDARD, Ended, Measure, correct_results
 from r2dt.simulation.patients import LatentPatients
 from r2dt.simulation.replay import Replay, replaying
 from r2dt.simulation.results import Results
 from r2dt.simulation.running_totals import Totals
-from r2dt.simulation.stepping import run_cohorts
 from r2dt.simulation.store import Store
 
 with warnings.catch_warnings():

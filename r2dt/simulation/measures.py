@@ -11,7 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from r2dt.designs.batch import NO_DOSE
+from r2dt.designs.choices import NO_DOSE
 from r2dt.designs.dose_finder import DoseFinder
 from r2dt.scenario import Scenario
 from r2dt.trial import Counts

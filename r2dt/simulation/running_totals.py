@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from r2dt.designs.batch import STOP_REASONS
+from r2dt.designs.choices import STOP_REASONS
 from r2dt.errors import InputError
 from r2dt.trial import Counts
 from r2dt.values import Floats, Integers

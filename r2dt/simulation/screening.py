@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from r2dt.designs.batch import Choices
+from r2dt.designs.choices import Choices
 from r2dt.designs.dose_finder import DoseFinder
 from r2dt.designs.model_based import Design
 from r2dt.models.logistic import LogisticPrior

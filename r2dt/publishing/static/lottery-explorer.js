@@ -1,5 +1,5 @@
 // The reader answers an interview's four lotteries, and sees the curve and the attitude they imply.
-// The fit, the ranges and the warnings repeat together.py, ranges.py and doubts.py in
+// The fit, the ranges and the warnings repeat joint_fit.py, ranges.py and diagnostics.py in
 // r2dt/elicitation, for one outcome. A browser test compares the two.
 
 const percent = (rate) => `${+(100 * rate).toPrecision(4)}%`;

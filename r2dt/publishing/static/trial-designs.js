@@ -1,5 +1,5 @@
 // What a design makes of a trial's patients. This repeats r2dt/designs/model_based.py and
-// cautions.py for the admissibility rule with an escalation limit. A browser test compares the two.
+// safety_warnings.py for the admissibility rule with an escalation limit. A browser test compares the two.
 // A patient is {dose, responds, toxic}, and a dose is a position from 0.
 
 const NO_DOSE = -1;

@@ -77,7 +77,7 @@ def prior_nodes(line: Line) -> tuple[Floats, Floats, Floats]:
     return intercepts.repeat(len(t)), np.tile(slopes, len(z)), weights / weights.sum()
 
 
-def rising_grid(line: Line, x: Floats, max_patients: int) -> Grid:
+def monotone_grid(line: Line, x: Floats, max_patients: int) -> Grid:
     """A grid for the logits at ``x``, fine and wide enough for any data that the trial can give."""
     step = min(0.4, 0.85 / np.sqrt(1 / line.sds[0] ** 2 + max_patients / 4 + 1))
     pull = max_patients * np.array([1, np.abs(line.x).max()])
@@ -171,7 +171,7 @@ def _sum_block(
     return sums
 
 
-def rising_masses(
+def monotone_masses(
     line: Line, grids: list[Grid], patients: Integers, events: Integers
 ) -> tuple[list[Floats], Floats]:
     """Every data set's masses on each dose's grid, and its log marginal likelihood.

@@ -5,7 +5,7 @@ Each function looks at one trial's counts and at one row of the choices.
 
 import numpy as np
 
-from r2dt.designs.batch import NO_DOSE, Choices
+from r2dt.designs.choices import NO_DOSE, Choices
 from r2dt.stopping import ROUNDING
 from r2dt.trial import Counts, Trial
 

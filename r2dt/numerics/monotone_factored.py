@@ -1,4 +1,4 @@
-"""A quicker route to the densities of :mod:`r2dt.numerics.rising`, for trials of ordinary size.
+"""A quicker route to the densities of :mod:`r2dt.numerics.monotone`, for trials of ordinary size.
 
 It factors the likelihood as :mod:`r2dt.numerics.sketch` does, so that all data sets with one
 allocation of patients are one matrix product, but keeps full precision. A data set's route and
@@ -12,8 +12,8 @@ from scipy.special import ndtr, xlogy
 
 from r2dt.numerics.distinct import distinct_rows
 from r2dt.numerics.grid import Grid
+from r2dt.numerics.monotone import SLOPE_STEP, STEP_RATIO, Line, monotone_masses, slope_nodes
 from r2dt.numerics.regression import chances, softplus
-from r2dt.numerics.rising import SLOPE_STEP, STEP_RATIO, Line, rising_masses, slope_nodes
 from r2dt.values import Floats, Integers
 
 RADIUS = 6.5  # how far the prior is followed, in standard deviations
@@ -67,7 +67,7 @@ def _integrator(
 def quick_masses(
     line: Line, grids: list[Grid], patients: Integers, events: Integers
 ) -> tuple[list[Floats], Floats]:
-    """As ``rising_masses``, which takes over any data set that this route cannot vouch for."""
+    """As ``monotone_masses``, which takes over any data set that this route cannot vouch for."""
     n, y, x = patients.astype(float), events.astype(float), line.x
     logits, (slopes, *_) = np.stack([_ranges(line, each) for each in x], axis=1)
     on_grids = max(np.abs(grid.logits).max() for grid in grids)
@@ -102,7 +102,7 @@ def quick_masses(
     log_evidence = np.log(evidence)
     rest = np.flatnonzero(~served[allocation_of] | is_steep | (beyond >= LOST_MASS * evidence))
     if len(rest):
-        slower, log_evidence[rest] = rising_masses(line, grids, patients[rest], events[rest])
+        slower, log_evidence[rest] = monotone_masses(line, grids, patients[rest], events[rest])
         for table, replacement in zip(masses, slower, strict=True):
             table[rest] = replacement
     return masses, log_evidence

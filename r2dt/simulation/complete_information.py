@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from r2dt.designs.batch import best_of, lowest
+from r2dt.designs.choices import best_of, lowest
 from r2dt.designs.dose_finder import DoseFinder
 from r2dt.limits import DEFAULT_SEED
 from r2dt.scenario import Scenario

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from r2dt.elicitation.answers import OUTCOMES, Answers, leeway, name_of, percent
+from r2dt.elicitation.joint_fit import STRAY, USUAL_AVERSIONS, USUAL_POWERS
 from r2dt.elicitation.ranges import Range
-from r2dt.elicitation.together import STRAY, USUAL_AVERSIONS, USUAL_POWERS
 from r2dt.values import Floats
 
 # A quantity is poorly fixed if its range spans such a factor. A ratio adds up the errors of three
