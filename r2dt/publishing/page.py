@@ -21,8 +21,17 @@ from matplotlib_inline.backend_inline import set_matplotlib_formats
 from r2dt.files.output import to_csv, write_whole
 from r2dt.plots import style
 from r2dt.publishing.table import Table
+from r2dt.simulation.estimates import Support
 
 SAVED_FORMS = {"figure": {"PNG": "png", "PDF": "pdf"}, "table": {"CSV": "csv", "LaTeX": "tex"}}
+LEADS = {
+    Support.BORNE_OUT: "**{}**",
+    Support.TOO_SMALL: "*This run is too small to tell whether a conclusion holds, because its "
+    "Monte Carlo error covers both answers. More trials would narrow it. The book found: “{}”*",
+    Support.CONTRADICTED: "*This run disagrees with a conclusion of the book, by more than Monte "
+    "Carlo error explains. The book found: “{}”*",
+    None: "*This run did not test a conclusion of the book, which is: “{}”*",
+}
 
 
 def static_text(name: str) -> str:
@@ -52,18 +61,24 @@ def quote(*lines: object, verbatim: bool = False) -> None:
     display(HTML(f'<div class="r2dt-quote tex2jax_ignore mathjax_ignore">{body}</div>'))
 
 
-def conclude(claim: str, holds: Any, evidence: str = "", *, headline: bool = False) -> None:
-    """State a conclusion only if this run bears it out.
+def conclude(
+    claim: str, holds: Any, evidence: str = "", *, headline: bool = False, then: str = ""
+) -> None:
+    """State a conclusion only if this run bears it out, and otherwise say why it does not.
 
+    ``holds`` is a condition, or a list of them, such as ``estimate.above(0)``; ``None`` means that
+    the claim was not tested. ``then`` is prose that assumes the claim, and is left out with it.
     The tests require every claim to hold at the default parameters. A ``headline`` claim is
     repeated on the welcome page.
     """
     claim, evidence = " ".join(claim.split()), " ".join(_typeset(evidence).split())
-    lead = f"**{claim}**"
-    if not holds:
-        lead = f"*This run does not bear out a conclusion of the default run, which is: “{claim}”*"
-    record = {"claim": claim, "holds": bool(holds), "evidence": evidence, "headline": headline}
-    display(Markdown(f"{lead} {evidence}"), metadata=_note(conclusion=record))
+    support = None if holds is None else Support.of(holds)
+    text = f"{LEADS[support].format(claim)} {evidence}"
+    if support and then:
+        text += f"\n\n{_typeset(then)}"
+    record = {"claim": claim, "holds": bool(support), "evidence": evidence, "headline": headline}
+    record["support"] = "UNTESTED" if support is None else support.name
+    display(Markdown(text), metadata=_note(conclusion=record))
 
 
 def figure(picture: Figure, name: str, caption: str, alt: str) -> None:

@@ -5,16 +5,16 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from r2dt.designs.batch import STOP_REASONS
+from r2dt.designs.choices import STOP_REASONS
 from r2dt.designs.dose_finder import DoseFinder
 from r2dt.errors import InputError
 from r2dt.scenario import Scenario
+from r2dt.simulation.estimates import Z_95 as Z_95  # handed-out notebooks import it from here
+from r2dt.simulation.estimates import Estimate
 from r2dt.simulation.measures import correct_results
 from r2dt.simulation.running_totals import Totals
 from r2dt.trial import Trial
 from r2dt.values import Floats, suggest
-
-Z_95 = 1.959964
 
 
 @dataclass(frozen=True, repr=False)
@@ -108,8 +108,8 @@ class Results:
         mean, error = self._estimate(
             measure, sums - sums[second], squares + squares[second] - 2 * products
         )
-        estimates = {"difference": mean, "se": error}
-        estimates |= {"low": mean - Z_95 * error, "high": mean + Z_95 * error}
+        gap = Estimate(mean, error)
+        estimates = {"difference": mean, "se": error, "low": gap.low, "high": gap.high}
         columns = {name: values[[first], ..., None] for name, values in estimates.items()}
         labels = {"baseline": np.array(baseline), "measure": np.array(measure)}
         return self._table(labels | columns, by_sample_size, [design])
@@ -156,5 +156,5 @@ def average(differences: pd.DataFrame, by: str | list[str]) -> pd.DataFrame:
     """Average a table of differences over each group's random scenarios, with a 95% interval."""
     groups = differences.groupby(by, sort=False, observed=True)["difference"]
     table = groups.agg(difference="mean", se="sem", scenarios="size").reset_index()
-    margin = Z_95 * table["se"]
-    return table.assign(low=table["difference"] - margin, high=table["difference"] + margin)
+    gap = Estimate.of_rows(table)
+    return table.assign(low=gap.low, high=gap.high)
