@@ -32,7 +32,15 @@ def build_parser() -> ArgumentParser:
         "--only", action="append", metavar="CHAPTER", help="execute only this chapter; repeatable"
     )
     _add_fresh(book)
-    book.add_argument("--pdf", action="store_true", help="also write it as one PDF; needs Chromium")
+    book.add_argument(
+        "--pdf",
+        nargs="?",
+        const=True,
+        default=False,
+        type=Path,
+        metavar="BROWSER",
+        help="also write it as one PDF, with Chromium or the browser at this path",
+    )
 
     figure = command("figure", "publishing", "regenerate single figures and tables of the book")
     figure.add_argument("names", nargs="+", metavar="NAME", help="such as figure-4 or table-a2")
@@ -94,11 +102,19 @@ def build_parser() -> ArgumentParser:
 
     elicit = command("elicit", "elicitation", "fit a utility to a clinician's answers")
     elicit.add_argument("answers", type=Path, metavar="ANSWERS", help="an answers file")
+    elicit.add_argument(
+        "--figure", type=Path, metavar="FILE", help="draw the answers and the fit: PNG, PDF or SVG"
+    )
     _add_output(elicit, "yaml", "json")
 
     report = command("report", "publishing", "write a study's design report as one HTML file")
     report.add_argument("study", metavar="STUDY", help=STUDY_HELP)
-    report.add_argument("--out", type=Path, required=True, metavar="DIR", help="for report.html")
+    report.add_argument(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="for report.html; default: <the study's name>-report",
+    )
     _add_run(report, trials=2000)
 
     notebooks = command("notebooks", "publishing", "copy the notebooks and their data to a folder")
