@@ -1,5 +1,6 @@
 """The designs that a study file can name."""
 
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import Discriminator, Field, Tag
@@ -9,7 +10,10 @@ from r2dt.designs.boin12 import BOIN12, WhenStuck
 from r2dt.designs.dose_finder import DoseFinder
 from r2dt.designs.model_based import Design
 from r2dt.designs.uboin import UBOIN
+from r2dt.elicitation.fit import Elicited
 from r2dt.errors import InputError
+from r2dt.files.answers_file import elicit_file
+from r2dt.files.document import Document
 from r2dt.models.posterior import Prior
 from r2dt.stopping import StoppingKind
 from r2dt.trial import Trial
@@ -18,8 +22,14 @@ from r2dt.values import Probability, Value, tag
 
 
 @dataclass(frozen=True)
+class _ElicitedEntry(Value):
+    answers: Annotated[str, Field(min_length=1)]
+    kind: Literal["elicited"] = tag("elicited")
+
+
+@dataclass(frozen=True)
 class _ModelBasedEntry(Value):
-    utility: UtilityKind
+    utility: Annotated[UtilityKind | _ElicitedEntry, Field(discriminator="kind")]
     stopping: StoppingKind
     no_skip_down: bool = False
     never_above_toxic: bool = False
@@ -68,3 +78,11 @@ DesignEntry = Annotated[
     | Annotated[_BOIN12Entry | _UBOINEntry, Field(discriminator="kind"), Tag("named")],
     Discriminator(_form_of_design),
 ]
+
+
+def fit_named_answers(entry: DesignEntry, study: Document, name: str) -> Elicited | None:
+    """The fit of the answers file that a design names as its utility, if it names one."""
+    if not isinstance(utility := getattr(entry, "utility", None), _ElicitedEntry):
+        return None
+    with study.at("designs", name, "utility", "answers"):
+        return elicit_file(Path(study.path).parent / utility.answers)
