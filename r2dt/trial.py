@@ -3,7 +3,7 @@
 import dataclasses
 import re
 from collections.abc import Collection, Iterable
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -21,13 +21,7 @@ Patient = tuple[int, int | None, int | None]
 
 
 def _read_dose(value: Any) -> float:
-    dose = read_number(value, "give each dose's amount, such as 10, or else its level from 1")
-    if dose <= 0:
-        raise ValueError(
-            f"a dose must be greater than 0, as the model uses its logarithm; leave out {dose:g} "
-            "and any control arm, and list the active doses, such as [10, 20]"
-        )
-    return dose
+    return read_number(value, "give each dose's amount, such as 10, or else its level from 1")
 
 
 def _read_start(value: Any) -> float:
@@ -41,6 +35,18 @@ SampleSize = Annotated[int, whole_number("write one whole number, such as 30")]
 def _ladder(doses: tuple[float, ...]) -> tuple[float, ...]:
     if len(doses) > MAX_DOSES:
         raise ValueError(f"{len(doses)} doses are given, and the limit is {MAX_DOSES} doses")
+    if (lowest := min(doses, default=1)) <= 0:
+        # Protocols call the dose below the first cohort's level -1, or level 0.
+        fix = "give the amounts, such as [10, 20]"
+        if 1 in doses:
+            fix += (
+                f", or number the levels 1 to {len(doses)}, with start_dose: {doses.index(1) + 1} "
+                "to start at the one that is called 1 here"
+            )
+        control = "; if 0 is a control arm, leave it out" if lowest == 0 else ""
+        raise ValueError(
+            f"a dose must be greater than 0, as the model uses its logarithm; {fix}{control}"
+        )
     if len(doses) < 2:
         raise ValueError("give at least 2 doses, such as [10, 20]")
     for lower, higher in pairwise(doses):
@@ -72,6 +78,11 @@ class Counts:
         The position of the latest patient's dose, if the record shows it.
     pending
         The patients, counted above, who still have an outcome of ``None``.
+    history
+        The position of each patient's dose in the order treated, leaving out backfill, if the
+        record shows it. Only warnings use it.
+    current_doubt
+        Why ``current`` is unknown or may be wrong, if the record gives a reason.
     """
 
     patients: Integers
@@ -80,6 +91,8 @@ class Counts:
     both: Integers | None = None
     current: Integers | None = None
     pending: tuple[Patient, ...] = ()
+    history: tuple[int, ...] | None = None
+    current_doubt: str = ""
 
     def __getitem__(self, trials: Any) -> Self:
         # For an array of positions, take is several times quicker than indexing.
@@ -193,9 +206,11 @@ class Trial(Value):
         totals = np.zeros((4, len(self.doses)), dtype=np.int64)
         for index, efficacy, toxicity in listed:
             totals[:, index] += (1, efficacy or 0, toxicity or 0, bool(efficacy and toxicity))
-        current = np.array(listed[-1][0] if listed else self.start_index)
+        history = tuple(int(patient[0]) for patient in listed)
+        current = np.array(history[-1] if history else self.start_index)
         pending = tuple(patient for patient in listed if None in patient)
-        return self.counts(Counts(totals[0], totals[1], totals[2], totals[3], current, pending))
+        treated, responses, toxicities, both = totals
+        return self.counts(Counts(treated, responses, toxicities, both, current, pending, history))
 
     def counts(self, outcomes: str | Counts) -> Counts:
         """Check one trial's counts, or read them from an outcome string.
@@ -215,7 +230,7 @@ class Trial(Value):
         if patients.sum() > self.max_patients:
             raise InputError(
                 f"the outcomes hold {patients.sum()} patients, but max_patients is "
-                f"{self.max_patients}; remove the extra patients or raise max_patients"
+                f"{self.max_patients}; raise max_patients, so that every patient is counted"
             )
         patients, responses, toxicities = (array.astype(np.int64) for array in arrays)
         both, current = (
@@ -230,7 +245,56 @@ class Trial(Value):
             raise InputError(
                 "the current dose must be the position, from 0, of a dose that was given"
             )
-        return Counts(patients, responses, toxicities, both, current, outcomes.pending)
+        record = outcomes.pending, outcomes.history, outcomes.current_doubt
+        return Counts(patients, responses, toxicities, both, current, *record)
+
+    def doubts(self, outcomes: str | Counts, needs: Collection[str] = ()) -> list[str]:
+        """Warnings that one trial's record does not follow this plan, or may be out of order.
+
+        ``needs`` is the design's: the order matters most to one that needs ``"current"``.
+
+        Examples
+        --------
+        >>> Trial([20, 30], 3, 12).doubts("1NNE 2EEB")
+        []
+        """
+        counts, needs_current = self.counts(outcomes), "current" in needs
+        found = [
+            counts.current_doubt if needs_current else "",
+            self._wrong_start(counts),
+            self._short_cohort(counts, needs_current),
+        ]
+        return [doubt for doubt in found if doubt]
+
+    def _wrong_start(self, counts: Counts) -> str:
+        first = counts.history[:1] if counts.history else np.flatnonzero(counts.patients).tolist()
+        if not first or self.start_index in first:
+            return ""
+        return (
+            f"The first cohort is not at the starting dose, {self.labels[self.start_index]}. "
+            f"Check the doses and their order: level 1 is the lowest dose, {self.labels[0]}, "
+            "even where the protocol calls it level -1."
+        )
+
+    def _short_cohort(self, counts: Counts, needs_current: bool) -> str:
+        size, total, history = self.cohort_size, int(counts.patients.sum()), counts.history
+        wait = "If more are to come, wait for them."
+        if total == self.max_patients:
+            return ""
+        if not history:
+            short = f"The latest cohort may be short: cohorts of {size} do not add up to {total}."
+            return f"{short} {wait}" if total % size else ""
+        dose = history[-1]
+        run = len(list(takewhile(lambda given: given == dose, reversed(history))))
+        # A design that ignores the order can be given its rows in any order.
+        if run % size == 0 or (not needs_current and history.count(dose) % size == 0):
+            return ""
+        earlier = f", after {run - run % size} others at that dose" if run > size else ""
+        return (
+            f"The latest cohort, at {self.labels[dose]}, has {run % size} of its {size} patients"
+            f"{earlier}. {wait} If it is backfill, mark it in a patient file, and declare "
+            "'backfill' in the study's patient_file section."
+        )
 
     def _patients_in(self, outcomes: str) -> Iterable[tuple[int, int, int]]:
         for cohort in re.findall(r"[0-9]+[^0-9]*|[^0-9\s][^0-9]*", outcomes):
