@@ -12,7 +12,7 @@ book: .venv/ready
 # Files already in my-notebooks are left as they are.
 lab: .venv/lab-ready
 	$(BIN)/r2dt notebooks my-notebooks --no-solutions
-	$(BIN)/jupyter lab my-notebooks $(ARGS)
+	$(BIN)/python -m r2dt.publishing.lab my-notebooks $(ARGS)
 
 quick: .venv/ready
 	$(PYTEST) $(SPREAD) -m "not slow and not full" $(ARGS)
@@ -33,11 +33,12 @@ benchmark: .venv/ready
 
 .venv/ready: requirements.txt pyproject.toml
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'r2dt needs Python 3.11 or later: try make PYTHON=python3.11')"
+	@echo "Installing into .venv. This takes a few minutes, the first time only."
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --requirement requirements.txt
+	$(BIN)/python -m pip install --requirement requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
 	touch $@
 
 .venv/lab-ready: .venv/ready requirements-lab.txt
-	$(BIN)/python -m pip install --quiet --requirement requirements-lab.txt
+	$(BIN)/python -m pip install --requirement requirements-lab.txt
 	touch $@

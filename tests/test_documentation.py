@@ -1,20 +1,16 @@
 """Run what the README and the reference pages tell a reader to run."""
 
-import json
 import os
 import re
 import shutil
-import signal
-import subprocess
 import sys
-import time
 from pathlib import Path
-from urllib.request import ProxyHandler, build_opener
 
 import pytest
 
 from r2dt.publishing import chapters
 from tests.conftest import ROOT, copy_sources, need, run
+from tests.jupyter_lab import opened_by
 
 pytestmark = pytest.mark.full
 ACTIVE = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
@@ -89,26 +85,25 @@ def test_the_commands_without_make(clone):
     assert (clone / "other" / "figures" / "rounding.png").exists()
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs process groups")
-def test_make_lab_serves_a_students_copy_and_keeps_their_work(clone, tmp_path):
-    (work := clone / "my-notebooks" / "elicitation.ipynb").parent.mkdir()
-    work.write_text("my work", encoding="utf-8")
-    run(["make", ".venv/lab-ready"], clone, **MAKE)
-    homes = "JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR"
-    environment = os.environ | MAKE | dict.fromkeys(homes, str(tmp_path))
-    command = ["make", "lab", "ARGS=--no-browser --allow-root --ip=127.0.0.1"]
-    with subprocess.Popen(command, cwd=clone, env=environment, start_new_session=True) as lab:
-        try:
-            for _ in range(300):
-                if lab.poll() is not None or any(tmp_path.glob("jpserver-*-open.html")):
-                    break
-                time.sleep(1)
-            server = json.loads(next(tmp_path.glob("jpserver-*.json")).read_bytes())
-            address = f"http://127.0.0.1:{server['port']}/{{}}?token={server['token']}"
-            direct = build_opener(ProxyHandler({}))
-            assert b"JupyterLab" in direct.open(address.format("lab"), timeout=120).read()
-            served = direct.open(address.format("api/contents/one-trial.ipynb"), timeout=120).read()
-        finally:
-            os.killpg(lab.pid, signal.SIGTERM)
-    assert b"**Exercise" in served and b"**Solution" not in served
+def typed(page):
+    """The commands that a page of the book tells a student to type, as a list for each block."""
+    text = (ROOT / "book" / page).read_text(encoding="utf-8")
+    found = re.findall(r"(?ms)^ *```console\n(.*?)^ *```", text)
+    return [[line.strip() for line in block.splitlines()] for block in found]
+
+
+@pytest.mark.parametrize("way", [0, 1], ids=["make", "without make"])
+def test_jupyterlab_opens_ready_to_work_in_and_keeps_a_students_work(clone, browser, tmp_path, way):
+    shutil.rmtree(folder := clone / "my-notebooks", ignore_errors=True)
+    folder.mkdir()
+    (work := folder / "elicitation.ipynb").write_text("my work", encoding="utf-8")
+    *before, last = typed("run-it-yourself.md")[way]
+    for command in before:
+        run(command.replace(".venv\\Scripts\\", ".venv/bin/"), clone, **ACTIVE)
+    with opened_by(last.replace(".venv\\Scripts\\", ".venv/bin/"), clone, browser, tmp_path) as lab:
+        assert "your copy of the notebooks" in lab.page.inner_text(".jp-MarkdownViewer h1")
+        assert lab.type("r2dt next safeguarded --outcomes 1NNE --out next.txt") == 0
+    assert "Give " in (folder / "next.txt").read_text(encoding="utf-8")
+    chapter = (folder / "one-trial.ipynb").read_text(encoding="utf-8")
+    assert "**Exercise" in chapter and "**Solution" not in chapter
     assert work.read_text(encoding="utf-8") == "my work"

@@ -1,4 +1,5 @@
 import re
+import shutil
 
 import nbformat
 import numpy as np
@@ -6,7 +7,7 @@ import pandas as pd
 import pytest
 
 import r2dt
-from r2dt.publishing import chapters
+from r2dt.publishing import chapters, handout
 from r2dt.publishing.execution import execute, parameter_names
 from r2dt.publishing.exercises import check
 from tests.conftest import FEW_TRIALS, ROOT
@@ -55,11 +56,21 @@ def test_handouts_strip_solutions_and_overwrite_nothing(tmp_path, cli):
     assert "**Solution.**" in (tmp_path / "teacher" / "own-trial.ipynb").read_text()
 
 
+def test_folders_inside_data_are_copied_unless_hidden(tmp_path, monkeypatch, cli):
+    monkeypatch.setattr(handout, "DATA", data := shutil.copytree(ROOT / "data", tmp_path / "data"))
+    for folder in ".ipynb_checkpoints", "interview":
+        (data / folder).mkdir(exist_ok=True)
+        (data / folder / "answers.yml").write_text("mine")
+    assert cli("notebooks", tmp_path / "class")[0] == 0
+    assert (tmp_path / "class" / "data" / "interview" / "answers.yml").read_text() == "mine"
+    assert not (tmp_path / "class" / "data" / ".ipynb_checkpoints").exists()
+
+
 def test_a_handout_has_the_books_order_and_numbers_and_hides_the_drawing(tmp_path):
     r2dt.hand_out(tmp_path, solutions=False)
     readme = (tmp_path / "README.md").read_text()
     assert re.findall(r"\]\((.*)\.ipynb\)", readme) == chapters.chapter_names(ROOT)
-    assert "| 3 | [One trial" in readme and "jupyter lab" in readme and "jupyter trust" in readme
+    assert "| 3 | [One trial" in readme and "publishing.lab" in readme and "jupyter trust" in readme
     copy = chapters.read(tmp_path / "one-trial.ipynb")
     nbformat.validate(copy)
     assert copy.cells[0].source.startswith("# 3. One trial")

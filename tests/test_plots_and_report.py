@@ -104,9 +104,10 @@ def test_the_report_is_one_file_with_names_as_text(study_file, tmp_path, cli, br
 
 
 @pytest.mark.slow
-def test_a_report_needs_no_scenarios(tmp_path):
+def test_a_report_needs_no_scenarios_and_no_folder(tmp_path, monkeypatch, cli):
     text = (ROOT / "data" / "matchpoint-study.yml").read_text()
-    (tmp_path / "study.yml").write_text(text[: text.index("scenarios:")])
-    assert (
-        "nothing was simulated" in r2dt.write_report(tmp_path / "study.yml", tmp_path).read_text()
-    )
+    (study := tmp_path / "plans" / "v1.2.yml").parent.mkdir()
+    study.write_text(text[: text.index("scenarios:")])
+    monkeypatch.chdir(tmp_path)
+    assert cli("report", study)[0] == 0
+    assert "nothing was simulated" in (tmp_path / "v1.2-report" / "report.html").read_text("utf-8")

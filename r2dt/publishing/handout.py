@@ -27,19 +27,22 @@ These are the chapters of the book, for you to run and change.
 
 ## Start
 
-Open a terminal in this folder, in the Python environment where you installed `r2dt[book]`.
-If `make lab` opened this page, skip these two commands.
+If you are reading this in JupyterLab, you are ready. If not, open a terminal in this folder, in
+the Python environment where you installed `r2dt[book]`, and run:
 
 ```bash
 python -m pip install jupyterlab
-jupyter lab
+python -m r2dt.publishing.lab
 ```
 
 Open a notebook and choose *Run > Run All Cells*. The figures, the explorers and some of the
 prose appear only then. Their code is collapsed to one grey line, which you can pass over.
 
-The cell at the top holds the chapter's parameters. If it has `trials`, set that to 200 while you
-work, and the chapter will run much faster.
+The cell at the top holds the chapter's parameters. If it has `trials`, set that to 500 while you
+work, and the chapter will run much faster. A conclusion may then say that the run is too small to
+tell. That is Monte Carlo error, and not a mistake of yours.
+
+To type an `r2dt` command, choose *File > New > Terminal*.
 
 ## Reading order
 
@@ -80,11 +83,15 @@ def hand_out(folder: str | Path, *, solutions: bool = True) -> tuple[list[Path],
     copies = {folder / "README.md": _readme(numbers, solutions)}
     for path in notebooks:
         copies[folder / path.name] = _student_copy(path, numbers.get(path.stem), solutions)
-    copies |= {folder / "data" / path.name: path.read_bytes() for path in sorted(DATA.iterdir())}
+    for path in sorted(DATA.rglob("*")):
+        place = path.relative_to(DATA)
+        # Hidden files and folders, such as JupyterLab's checkpoints, are not data.
+        if path.is_file() and not any(part.startswith(".") for part in place.parts):
+            copies[folder / "data" / place] = path.read_bytes()
     kept = [path for path in copies if path.exists() or path.is_symlink()]
     written = [path for path in copies if path not in kept]
-    (folder / "data").mkdir(parents=True, exist_ok=True)
     for path in written:
+        path.parent.mkdir(parents=True, exist_ok=True)
         write_whole(path, copies[path])
     return written, kept
 

@@ -17,12 +17,17 @@ from r2dt.simulation.many_trials import check_run
 
 
 def write_report(
-    study: str | Path, out: str | Path, trials: int = 2000, seed: int = DEFAULT_SEED
+    study: str | Path, out: str | Path | None = None, trials: int = 2000, seed: int = DEFAULT_SEED
 ) -> Path:
-    """Write a study's design report to ``report.html`` in a folder, and return that path."""
+    """Write a study's design report to ``report.html`` in a folder, and return that path.
+
+    By default the folder is in the working one, and is named after the study: ``trial.yml`` gives
+    ``trial-report``.
+    """
+    out = Path(f"{Path(study).stem}-report" if out is None else out)
     check_run(trials, seed)
     load_study(study)  # bad input is then reported as such, and not as a failed cell
-    if Path(out).is_file():
+    if out.is_file():
         raise InputError(f"{out}: is a file; give a folder for the report")
     source = study if study in STUDIES else str(Path(study).resolve())
     with tempfile.TemporaryDirectory() as scratch:
@@ -39,9 +44,9 @@ def write_report(
         exclude_anchor_links=True,
     )
     body, _ = exporter.from_notebook_node(notebook)
-    Path(out).mkdir(parents=True, exist_ok=True)
+    out.mkdir(parents=True, exist_ok=True)
     write_whole(
-        report := Path(out, "report.html"),
+        report := out / "report.html",
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         '<title>Design report</title><link rel="icon" href="data:,">'
