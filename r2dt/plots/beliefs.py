@@ -20,6 +20,12 @@ def draw_belief(axes: Axes, trial: Trial, belief: OutcomePosterior, outcome: str
     axes.set(ylim=(-0.04, 1.04))
 
 
+def draw_ranges(axes: Axes, places: np.ndarray, belief: OutcomePosterior, outcome: str) -> None:
+    """Each dose's central 90% interval, as a bar."""
+    low, high = belief.quantile(0.05)[0], belief.quantile(0.95)[0]
+    axes.bar(places, high - low, 0.28, low, color=OUTCOME_COLOURS[outcome], alpha=0.7, lw=0)
+
+
 def draw_observed(axes: Axes, patients: np.ndarray, events: np.ndarray) -> None:
     """The observed proportion at each dose that has been tried."""
     tried = np.flatnonzero(patients)
