@@ -176,8 +176,24 @@ class EffToxU(Utility):
     def __str__(self) -> str:
         return f"EffToxU with weights {self.both:.3g} and {self.neither:.3g}"
 
+    @property
+    def k_efficacy(self) -> float:
+        return self.both
+
+    @property
+    def k_toxicity(self) -> float:
+        return self.neither
+
+    def of_efficacy(self, probability: ArrayLike) -> Floats:
+        """The marginal utility of efficacy, which is its probability."""
+        return np.asarray(probability)
+
+    def of_toxicity(self, probability: ArrayLike) -> Floats:
+        """The marginal utility of toxicity, which is the probability of none."""
+        return 1 - np.asarray(probability)
+
     def __call__(self, efficacy: ArrayLike, toxicity: ArrayLike) -> Floats:
-        return join(np.asarray(efficacy), 1 - np.asarray(toxicity), self.both, self.neither)
+        return join(self.of_efficacy(efficacy), self.of_toxicity(toxicity), self.both, self.neither)
 
     def score(self, posterior: Posterior) -> Floats:
         """Expected utility, which for straight lines is the utility at the means."""

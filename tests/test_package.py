@@ -17,7 +17,7 @@ RELEASED = ROOT / "tests" / "released"
 # A module may import only from its own line and those above it.
 LAYERS = [
     "errors limits values _moved",
-    "trial scenario numerics",
+    "declaration trial scenario numerics",
     "models",
     "utility",
     "stopping",

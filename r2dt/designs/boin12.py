@@ -11,7 +11,7 @@ import numpy as np
 from pydantic.dataclasses import dataclass
 from scipy.special import betainc
 
-from r2dt.designs.choices import NO_DOSE, TIE, at, best_of, highest, lowest
+from r2dt.designs.choices import NO_DOSE, TIE, at, best_dose, best_of, highest, lowest
 from r2dt.designs.intervals import IntervalDesign
 from r2dt.models.posterior import Posterior
 from r2dt.stopping import Verdict
@@ -81,7 +81,7 @@ class BOIN12(IntervalDesign):
         )
         stuck = np.full_like(below, NO_DOSE)  # inferred
         if self.when_stuck == "nearest":
-            stuck = lowest(best_of(-abs(offset), admissible))
+            stuck = best_dose(-abs(offset), admissible)
         return [
             (explores, untried_above),
             ((rate >= down) & (below != NO_DOSE), below),
@@ -95,7 +95,7 @@ class BOIN12(IntervalDesign):
         tolerated = highest(best_of(-abs(fitted - self.max_toxicity), tried))
         allowed = tried & ~verdict.excluded & (np.arange(tried.shape[1]) <= tolerated[:, None])
         total, n = self.total_scores(counts)
-        best = lowest(best_of((total + 1) / (n + 2), allowed))
+        best = best_dose((total + 1) / (n + 2), allowed)
         return np.where(next_dose == NO_DOSE, NO_DOSE, best)  # inferred
 
     def rules(self) -> list[str]:

@@ -1,10 +1,12 @@
 """What a design chose for each of many data sets, and on what evidence."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import reduce
 
 import numpy as np
 
 from r2dt.stopping import GROUNDS, Verdict
+from r2dt.trial import Counts
 from r2dt.values import Flags, Floats, Integers
 
 NO_DOSE = -1
@@ -24,6 +26,23 @@ class Choices:
     selected: Integers | None = None  # the result if the trial ended now, where that is not `dose`
     final: Flags | None = None  # where the design ends the trial early, and selects `dose`
     rule: np.ndarray | None = None  # which of the design's rules decided, for its own `reason`
+    # What a Design's added rules did, by the class of rule.
+    barred_by: dict[type, Flags] = field(default_factory=dict)  # the doses that it forbade
+    moved_by: dict[type, Flags] = field(default_factory=dict)  # the trials whose dose it changed
+    optimistic: Floats | None = None  # the scores that choose the next dose, if not `scores`
+
+    def ranking(self) -> Floats:
+        """The scores that choose the next dose."""
+        return self.scores if self.optimistic is None else self.optimistic
+
+    def failing(self, ground: str) -> Flags:
+        """The doses that fail the stopping rule on one ground, such as ``"high_toxicity"``."""
+        return self.verdict.fails.get(ground, np.zeros_like(self.remaining))
+
+    def barred(self, apart_from: type | None = None) -> Flags:
+        """The doses that some added rule forbids."""
+        bars = (doses for rule, doses in self.barred_by.items() if rule is not apart_from)
+        return reduce(np.logical_or, bars, np.zeros_like(self.remaining))
 
     def selection(self) -> Integers:
         """The dose that would be selected if the trial ended now."""
@@ -49,6 +68,16 @@ def best_of(scores: np.ndarray, allowed: Flags) -> Flags:
     """Flag the allowed doses that have the highest score. Several can tie."""
     top = np.where(allowed, scores, -np.inf).max(axis=-1, keepdims=True)
     return allowed & (scores >= top - TIE)
+
+
+def best_dose(scores: np.ndarray, allowed: Flags) -> Integers:
+    """Each row's allowed dose of highest score, or ``NO_DOSE``. A tie goes to the lower dose."""
+    return lowest(best_of(scores, allowed))
+
+
+def highest_tried(counts: Counts) -> Integers:
+    """Each row's highest dose at which some patient's toxicity is known, or ``NO_DOSE``."""
+    return highest(counts.known("toxicity") > 0)
 
 
 def lowest(flags: Flags) -> Integers:

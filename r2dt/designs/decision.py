@@ -32,6 +32,7 @@ class DoseEvidence:
     prob_high_toxicity: float | None
     prob_low_utility: float | None
     admissible: bool
+    optimistic_utility: float | None = None  # what chooses the next dose, in a design with optimism
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ def evidence(
 ) -> tuple[DoseEvidence, ...]:
     """What one trial's counts, and the choice made on them, say about each dose."""
     means = posterior.efficacy.mean()[0], posterior.toxicity.mean()[0]
-    chances = choices.verdict.chances
+    chances, optimistic = choices.verdict.chances, choices.optimistic
     return tuple(
         DoseEvidence(
             dose=dose,
@@ -91,6 +92,7 @@ def evidence(
             mean_toxicity=float(means[1][index]),
             utility=float(choices.scores[0, index]),
             admissible=bool(choices.remaining[0, index]),
+            optimistic_utility=None if optimistic is None else float(optimistic[0, index]),
             **{f"prob_{g}": float(chances[g][0, index]) if g in chances else None for g in GROUNDS},
         )
         for index, dose in enumerate(trial.doses)

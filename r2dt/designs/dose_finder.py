@@ -104,8 +104,10 @@ class DoseFinder(Value, ABC):
             raise InputError(
                 f"this design needs to know {' and '.join(lacking)}, which this record does "
                 "not show; give a row for each patient, in the order treated, or an outcome string"
+                + f". {counts.current_doubt}"
+                * bool(counts.current_doubt)
             )
-        counts = counts.keeping(self.needs)
+        about_record, counts = trial.doubts(outcomes, self.needs), counts.keeping(self.needs)
         posterior = self.posterior(counts)
         choices = self.choose(counts[np.newaxis], posterior)
         dose = None if choices.dose[0] == NO_DOSE else trial.doses[choices.dose[0]]
@@ -117,7 +119,7 @@ class DoseFinder(Value, ABC):
         return Decision(
             next_dose=dose,
             reason=" ".join([self._sentence(counts, choices, complete), *outlook]),
-            warnings=(*warnings, *prior_warnings(trial, self.prior)),
+            warnings=(*about_record, *warnings, *prior_warnings(trial, self.prior)),
             complete=complete,
             doses=evidence(trial, counts, posterior, choices),
             pending=awaited,

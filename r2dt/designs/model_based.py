@@ -1,17 +1,27 @@
 """The paper's design: a probability model, a utility and a stopping rule."""
 
+from dataclasses import KW_ONLY
+
 import numpy as np
 from pydantic import InstanceOf
 from pydantic.dataclasses import dataclass
 
 from r2dt.designs import safety_warnings
-from r2dt.designs.choices import NO_DOSE, Choices, and_above, at, best_of, highest, lowest
+from r2dt.designs.added_rules import Rule, escalation_limit
+from r2dt.designs.added_rules.elimination import Elimination
+from r2dt.designs.added_rules.never_above_toxic import NeverAboveToxic
+from r2dt.designs.added_rules.optimism import Optimism
+from r2dt.designs.added_rules.reach import NeverABarredDose, NoSkipDown
+from r2dt.designs.added_rules.select_tried import SelectTried
+from r2dt.designs.added_rules.starting_dose import StartingDose
+from r2dt.designs.added_rules.try_next_dose import TryNextDose
+from r2dt.designs.choices import Choices, best_dose, highest_tried
 from r2dt.designs.dose_finder import DoseFinder
 from r2dt.models.posterior import Posterior, Prior
-from r2dt.stopping import ROUNDING, ContourRule, StoppingRule, Verdict
+from r2dt.stopping import ContourRule, StoppingRule
 from r2dt.trial import Counts, Trial
-from r2dt.utility import Utility
-from r2dt.values import Flags, Probability
+from r2dt.utility import EffToxU, R2DTUtility, Utility
+from r2dt.values import NonNegative, Probability
 
 
 @dataclass(frozen=True)
@@ -22,6 +32,7 @@ class Design(DoseFinder):
     ----------
     trial, prior, utility, stopping
         The plan, the probability model's prior, what to maximise, and which doses remain.
+        These make the paper's design. The other parameters add rules, and are off by default.
     no_skip_down
         Descend at most one level below the lowest dose tried.
     never_above_toxic
@@ -29,6 +40,15 @@ class Design(DoseFinder):
     escalation_limit
         Never go above a dose whose observed rate of toxicity exceeds this, and never give a dose
         that is excluded for toxicity. It works with every stopping rule.
+    optimism
+        To choose the next dose, add this many standard deviations to the utility of efficacy.
+    p_elimination
+        Bar a dose, and all above it, once its own patients (three or more) leave less than this
+        chance that its toxicity is within the stopping rule's limit.
+    try_next_dose
+        Rather than stop early, give the next untried dose, unless toxicity forbids it.
+    select_tried
+        At the end, select only among the doses that were given.
 
     Examples
     --------
@@ -44,94 +64,123 @@ class Design(DoseFinder):
     no_skip_down: bool = False
     never_above_toxic: bool = False
     escalation_limit: Probability | None = None
+    _: KW_ONLY
+    optimism: NonNegative = 0
+    p_elimination: Probability | None = None
+    try_next_dose: bool = False
+    select_tried: bool = False
+
+    def choose(self, counts: Counts, posterior: Posterior) -> Choices:
+        """The decision after a cohort, for many trials at once.
+
+        Arrays have a row for each trial and a column for each dose. A dose is named by its
+        position from 0, and ``NO_DOSE``, which is -1, stops the trial.
+        """
+        # 1. Score every dose by its expected utility (the paper's equation 6).
+        scores = self.utility.score(posterior)
+        # 2. Exclude the doses that are very probably unacceptable (equation 14, or 20 and 21).
+        verdict = self.stopping.judge(posterior, self.utility)
+        remaining = ~verdict.excluded
+        # 3. Take the best dose that remains, or NO_DOSE if none does.
+        best = best_dose(scores, remaining)
+        # 4. Skip no untried dose on the way up. The dose given may then be an excluded one.
+        dose = np.minimum(best, highest_tried(counts) + 1)
+
+        choices = Choices(dose, best, scores, remaining, verdict)
+        for rule in self.added_rules():
+            choices = rule.amend(choices, counts, posterior)
+        return choices
+
+    def added_rules(self) -> list[Rule]:
+        """The rules beyond the four steps, in the order that they act.
+
+        Those that bar doses come first, because each of them chooses afresh. The paper's own
+        designs have only the last, which starts the trial.
+        """
+        trial, limit = self.trial, self.escalation_limit
+        rules: list[Rule] = []
+        if self.never_above_toxic:
+            rules.append(NeverAboveToxic(trial))
+        if self.p_elimination is not None:
+            rules.append(Elimination(trial, self.stopping.toxicity_limit(), self.p_elimination))
+        if limit is not None:
+            rules += [rule(trial, limit) for rule in escalation_limit.RULES]
+
+        reach: list[Rule] = [NoSkipDown(trial)] if self.no_skip_down else []
+        if rules:
+            reach.append(NeverABarredDose(trial, self.no_skip_down))
+        rules += reach
+
+        if self.optimism and isinstance(self.utility, R2DTUtility | EffToxU):
+            rules.append(Optimism(trial, self.utility, self.optimism, reach))
+        if self.try_next_dose:
+            rules.append(TryNextDose(trial))
+        if self.select_tried:
+            rules.append(SelectTried(trial))
+        return [*rules, StartingDose(trial)]
 
     def __post_init__(self) -> None:
-        if self.never_above_toxic and isinstance(self.stopping, ContourRule):
+        """Refuse the combinations that cannot work."""
+        names_no_cause = isinstance(self.stopping, ContourRule)
+        if self.never_above_toxic and names_no_cause:
             raise ValueError(
                 "never_above_toxic could never act, because a utility rule excludes no dose for "
                 "toxicity alone; use escalation_limit in its place, or the admissibility rule"
             )
-
-    def choose(self, counts: Counts, posterior: Posterior) -> Choices:
-        """The decision after a cohort, for each row of counts. Every use of a design comes here."""
-        scores = self.utility.score(posterior)
-        verdict = self.stopping.judge(posterior, self.utility)
-        barred, last_resort = self._safeguards(counts, verdict)
-        remaining = ~verdict.excluded & ~barred
-        best = lowest(best_of(scores, remaining))
-
-        # The cap comes after the choice, so the dose given may itself be excluded.
-        tried = counts.known("toxicity") > 0
-        floor = lowest(tried) - 1 if self.no_skip_down else np.zeros_like(best)
-        cap = highest(tried) + 1
-        aim = np.where(best == NO_DOSE, lowest(last_resort), best)
-        dose = np.where(aim == NO_DOSE, NO_DOSE, aim.clip(floor, cap))
-
-        if len(rows := np.flatnonzero(at(barred, dose) & (dose != NO_DOSE))):
-            levels = np.arange(tried.shape[1])
-            lower = (floor[rows, None] <= levels) & (levels < dose[rows, None])
-            dose[rows] = lowest(best_of(scores[rows], remaining[rows] & lower))
-        first = np.where(counts.patients.any(axis=1), lowest(counts.patients > 0), NO_DOSE)
-        dose = np.where(tried.any(axis=1), dose, np.where(first < 0, self.trial.start_index, first))
-        return Choices(dose, best, scores, remaining, verdict)
-
-    def _safeguards(self, counts: Counts, verdict: Verdict) -> tuple[Flags, Flags]:
-        """The doses that may not be given, and where to wait while the limit hides better ones."""
-        nowhere = np.zeros_like(verdict.excluded)
-        toxic = verdict.fails.get("high_toxicity", nowhere)
-        barred = and_above(toxic) if self.never_above_toxic else nowhere
-        if self.escalation_limit is None:
-            return barred, nowhere
-        over = counts.toxicity_rates() > self.escalation_limit + ROUNDING
-        ceiling = over & (over.cumsum(axis=1) == 1)
-        # A utility rule does not say why a dose fails, so one over the limit is taken to be toxic.
-        poor = verdict.fails.get("low_utility", nowhere)
-        barred = barred | toxic | (ceiling & poor)
-        worth_waiting = (~verdict.excluded & ~barred).any(axis=1, keepdims=True)
-        barred |= and_above(over) & ~ceiling
-        # Under a toxic ceiling nothing higher can be reached, so the lower doses must pass alone.
-        is_shut = (ceiling & barred).any(axis=1) & (barred | poor).all(axis=1)
-        barred[is_shut] = True
-        return barred, ceiling & ~barred & worth_waiting
+        is_unguarded = self.escalation_limit is None and self.p_elimination is None
+        if self.try_next_dose and names_no_cause and is_unguarded:
+            raise ValueError(
+                "try_next_dose would climb past any toxicity, because a utility rule excludes no "
+                "dose for toxicity alone; add an escalation_limit, or use the admissibility rule"
+            )
+        if self.optimism and not isinstance(self.utility, R2DTUtility | EffToxU):
+            raise ValueError(
+                "optimism adds to the marginal utility of efficacy, and this utility has none; "
+                "remove optimism, or use the utility r2dt or efftoxu"
+            )
+        if self.p_elimination is not None and self.stopping.toxicity_limit() == 1:
+            raise ValueError(
+                "p_elimination could never act, because the stopping rule sets no limit on "
+                "toxicity below 1; give it one, or remove p_elimination"
+            )
+        if self.p_elimination is not None and self.p_elimination > 0.5:
+            raise ValueError(
+                f"p_elimination {self.p_elimination:g} would eliminate doses that are probably "
+                f"safe; for a cut-off of {self.p_elimination:g}, write {1 - self.p_elimination:.3g}"
+            )
 
     def reason(self, counts: Counts, choices: Choices) -> str:
-        given, best, labels = choices.dose[0], choices.best[0], self.trial.labels
         if not counts.known("toxicity").any():
-            return "no patient's toxicity is known yet, so the dose cannot change"
-        limit = self._ceiling(counts)
-        if best == NO_DOSE:
-            return f"only higher doses are admissible, but {limit}"
+            return StartingDose(self.trial).reason(choices, counts)
+        moves, bars = self._what_the_rules_did(counts, choices)
+        if moves:
+            return "; ".join([moves[-1], *bars])
+        best = choices.best[0]
         merit = f"has the highest utility of the admissible doses ({choices.scores[0, best]:.3f})"
-        if given == best:
-            return f"it {merit}" + (f", and {limit}" if limit else "")
-        way = "up" if given < best else "down"
-        return f"{labels[best]} {merit}, but no untried dose may be skipped on the way {way}"
+        if choices.dose[0] == best:
+            return "; ".join([f"it {merit}", *bars])
+        skipping = "no untried dose may be skipped on the way up"
+        return "; ".join([f"{self.trial.labels[best]} {merit}, but {skipping}", *bars])
 
     def why_it_stops(self, counts: Counts, choices: Choices) -> str:
         if choices.verdict.excluded.all():
             return super().why_it_stops(counts, choices)
-        if limit := self._ceiling(counts):
-            return f"{limit}, and no acceptable dose is left within reach"
-        return "every dose that could be given lies at or above one excluded for toxicity"
+        moves, bars = self._what_the_rules_did(counts, choices)
+        return "; ".join([moves[-1] if moves else "no acceptable dose is left within reach", *bars])
 
-    def _ceiling(self, counts: Counts) -> str:
-        """The escalation limit in words, where it holds the trial down."""
-        limit = 1 if self.escalation_limit is None else self.escalation_limit
-        index = lowest(counts.toxicity_rates()[:-1] > limit + ROUNDING)
-        if index == NO_DOSE:
-            return ""
-        return (
-            f"the escalation limit of {limit:g} bars every dose above {self.trial.labels[index]}, "
-            f"where {counts.toxicities[index]} of {counts.known('toxicity')[index]} had a toxicity"
-        )
+    def _what_the_rules_did(self, counts: Counts, choices: Choices) -> tuple[list[str], list[str]]:
+        """The reasons of those that moved one trial, and of those that barred a passing dose."""
+        moves, bars = [], []
+        for rule in self.added_rules():
+            if np.any(choices.moved_by.get(type(rule), False)):
+                moves.append(rule.reason(choices, counts))
+            if np.any(choices.barred_by.get(type(rule), False) & ~choices.verdict.excluded):
+                bars.append(rule.reason(choices, counts))
+        return moves, bars
 
     def rules(self) -> list[str]:
-        rules = [str(self.stopping)]
-        rules += ["skip no dose downwards"] * self.no_skip_down
-        rules += ["never go above a toxic dose"] * self.never_above_toxic
-        if self.escalation_limit is not None:
-            rules.append(f"never escalate past an observed toxicity over {self.escalation_limit:g}")
-        return rules
+        summaries = (rule.summary() for rule in self.added_rules())
+        return [str(self.stopping), *filter(None, summaries)]
 
     def toxicity_limit(self) -> float:
         limit = self.escalation_limit

@@ -1,5 +1,6 @@
 """Dose pathways: everywhere that a trial can go in its next cohorts."""
 
+import warnings
 from dataclasses import replace
 from itertools import combinations_with_replacement
 from math import comb, prod
@@ -47,6 +48,8 @@ def pathways(
     start = design.decide(counts)
     if start.next_dose is None or start.complete:
         raise InputError(f"no cohort follows these outcomes; give earlier ones. {start.reason}")
+    for doubt in trial.doubts(counts, design.needs):
+        warnings.warn(doubt, stacklevel=2)
 
     first_dose = trial.doses.index(start.next_dose)
     paths = pd.DataFrame({"outcomes": [""], "dose": first_dose, "probability": 1.0, "order": 0})

@@ -14,15 +14,16 @@ NEAR_CUTOFF = 0.01
 
 
 def near_tie(trial: Trial, counts: Counts, choices: Choices, row: int) -> list[str]:
-    scores = choices.scores[row]
+    scores = choices.ranking()[row]
     ranked = [index for index in np.argsort(-scores) if choices.remaining[row, index]]
     if choices.dose[row] == NO_DOSE or not counts.patients.any() or len(ranked) < 2:
         return []
     first, second = ranked[:2]
     if scores[first] - scores[second] >= NEAR_TIE:
         return []
+    kind = "utility" if np.array_equal(scores, choices.scores[row]) else "optimistic utility"
     return [
-        f"The best two doses are nearly tied: {trial.labels[first]} has utility "
+        f"The best two doses are nearly tied: {trial.labels[first]} has {kind} "
         f"{scores[first]:.4f} and {trial.labels[second]} has {scores[second]:.4f}."
     ]
 

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 from pydantic.dataclasses import dataclass
 
-from r2dt.designs.choices import NO_DOSE, at, best_of, highest, lowest
+from r2dt.designs.choices import NO_DOSE, at, best_dose, highest, highest_tried, lowest
 from r2dt.designs.intervals import IntervalDesign
 from r2dt.stopping import Verdict
 from r2dt.trial import Counts
@@ -52,7 +52,7 @@ class UBOIN(IntervalDesign):
         levels, rate = np.arange(safe.shape[1]), at(rates, current)
 
         aim = np.maximum(current + (rate <= up) - (rate >= down), 0)
-        top = highest(counts.known("toxicity") > 0)
+        top = highest_tried(counts)
         next_up = lowest(safe & (levels == top[:, None] + 1))
         return [
             (
@@ -65,7 +65,7 @@ class UBOIN(IntervalDesign):
 
     def select(self, counts: Counts, verdict: Verdict, next_dose: Integers) -> Integers:
         tried = counts.known("toxicity") > 0  # inferred
-        return lowest(best_of(self.scores(counts), tried & ~verdict.excluded))
+        return best_dose(self.scores(counts), tried & ~verdict.excluded)
 
     def rules(self) -> list[str]:
         return [f"U-BOIN: {self.stopping}"]

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from r2dt.designs.choices import best_of, lowest
+from r2dt.designs.choices import best_dose
 from r2dt.designs.dose_finder import DoseFinder
 from r2dt.limits import DEFAULT_SEED
 from r2dt.scenario import Scenario
@@ -47,7 +47,7 @@ def complete_information(
             events += patients.treat(patient, np.broadcast_to(doses, shape))
         efficacy, toxicity = np.moveaxis(events / trial.max_patients, 1, -1)
         acceptable = design.stopping.accepts(efficacy, toxicity, design.utility)
-        selected = lowest(best_of(design.utility(efficacy, toxicity), acceptable))
+        selected = best_dose(design.utility(efficacy, toxicity), acceptable)
         hits += right[np.arange(len(right))[:, None], selected].sum(axis=1)
     share = hits / trials
     error = np.sqrt(share * (1 - share) / trials)

@@ -29,6 +29,7 @@ def can_screen(design: DoseFinder) -> bool:
     """Whether a sketch is of use to a design, and :func:`close_calls` knows all that it does."""
     return (
         type(design) is Design
+        and not design.optimism  # no margin has been measured for a standard deviation
         and len(design.trial.doses) <= MOST_DOSES
         and type(design.utility) in (R2DTUtility, EffToxU, EffToxContour)
         and type(design.stopping) in (Admissibility, UtilityAdmissibility, UtilityStop)
@@ -55,8 +56,8 @@ def close_calls(design: DoseFinder, choices: Choices, sketched: Posterior) -> Fl
     for ground, chances in verdict.chances.items():
         close |= np.abs(chances - verdict.cutoffs[ground]) <= CHANCE_ERROR
 
-    # Only the best dose's rivals matter, unless a safeguard had to pick again among the others.
-    picked_again = choices.dose != choices.best
+    # Only the best dose's rivals matter, unless an added rule picks again among the others.
+    picked_again = (choices.dose != choices.best) | (choices.selection() != choices.best)
     low, high = _score_range(design.utility, choices.scores, sketched)
     for dose, rival in zip(*np.triu_indices(close.shape[1], 1), strict=True):
         overlap = (low[:, dose] <= high[:, rival]) & (low[:, rival] <= high[:, dose])
