@@ -19,7 +19,7 @@ from r2dt.errors import InputError
 from r2dt.limits import DEFAULT_SEED, MAX_TRIALS
 from r2dt.scenario import Scenario
 from r2dt.simulation.cohorts import run_cohorts
-from r2dt.simulation.measures import STANDARD, Ended, Measure, correct_results
+from r2dt.simulation.measures import STANDARD, Ended, Ever, Measure, correct_results
 from r2dt.simulation.patients import LatentPatients
 from r2dt.simulation.replay import Replay, replaying
 from r2dt.simulation.results import Results
@@ -183,6 +183,7 @@ def _run_chunk(
     # joblib hands a worker large arrays as read-only maps.
     replay = Replay(replay.known, {index: np.array(each) for index, each in replay.wanted.items()})
     totals = Totals.empty(shape, kept_sizes, len(trial.doses), list(measures))
+    ever = {name: np.zeros(shape, bool) for name in measures if isinstance(measures[name], Ever)}
     # The matrices are small, so threads would add processor time and no speed.
     with threadpool_limits(1, user_api="blas"):
         for cohort, state in enumerate(run_cohorts(rules, patients, shape, replay.known)):
@@ -191,15 +192,19 @@ def _run_chunk(
                 decisions[cohort] = state.decisions(index)
             if bar is not None:
                 bar.update(len(trials))
+            next_dose = np.where(size < trial.max_patients, state.dose, NO_DOSE)
+            ended = [
+                Ended(truths, size, state.counts[i], state.selected[i], correct[i], next_dose[i])
+                for i in range(len(rules))
+            ]
+            for name, raised in ever.items():
+                raised |= np.stack([measures[name](each) for each in ended]).astype(bool)
             if size not in kept_sizes:
                 continue
             stage = kept_sizes.index(size)
-            ended = [
-                Ended(truths, size, state.counts[index], state.selected[index], correct[index])
-                for index in range(len(rules))
-            ]
             reasons = np.where(state.selected == NO_DOSE, state.stop_reason, -1)
             totals.record_trials(stage, state.counts, state.selected, reasons)
             for name, measure in measures.items():
-                totals.record_measure(stage, name, np.stack([measure(each) for each in ended]))
+                values = ever[name] if name in ever else np.stack([measure(e) for e in ended])
+                totals.record_measure(stage, name, values)
     return totals, Replay({}, replay.wanted)

@@ -7,7 +7,6 @@ results the same however the work is divided.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -27,6 +26,7 @@ class Ended:
     counts: Counts
     selected: Integers  # a dose position, or -1 for none
     correct: Flags  # each scenario's right results under this design, with "none" last
+    next_dose: Integers | None = None  # the dose of the cohort that follows, or -1 if none does
 
     def selects(self, results: Flags) -> Flags:
         """Whether each trial's result is among those flagged for its scenario."""
@@ -40,7 +40,16 @@ class Ended:
 Measure = Callable[[Ended], Flags | Integers]
 
 
-@lru_cache(maxsize=64)
+@dataclass(frozen=True)
+class Ever:
+    """A measure of a trial's whole course: whether a flag was raised after any of its cohorts."""
+
+    flag: Callable[[Ended], Flags]
+
+    def __call__(self, ended: Ended) -> Flags:
+        return self.flag(ended)
+
+
 def correct_results(design: DoseFinder, scenarios: tuple[Scenario, ...]) -> Flags:
     """A row of :meth:`DoseFinder.correct_results` for each scenario."""
     return np.array([design.correct_results(scenario) for scenario in scenarios])
@@ -78,3 +87,33 @@ def patients_below(min_efficacy: float) -> Measure:
     return lambda ended: ended.patients_at(
         np.array([scenario.efficacy for scenario in ended.scenarios]) < min_efficacy
     )
+
+
+def _at(counts: Integers, doses: Integers) -> Integers:
+    return np.take_along_axis(counts, doses[..., None], axis=-1)[..., 0]
+
+
+def _gives_again(is_alarming: Callable[[Integers, Integers], Flags]) -> Ever:
+    """Whether a dose was ever given again when its toxicities and patients were alarming."""
+
+    def flag(ended: Ended) -> Flags:
+        dose = ended.next_dose
+        assert dose is not None
+        seen = _at(ended.counts.toxicities, dose), _at(ended.counts.patients, dose)
+        return (dose != NO_DOSE) & is_alarming(*seen)
+
+    return Ever(flag)
+
+
+# Decisions that a clinician would refuse, and that may come too late in a trial for its pathways.
+REFUSABLE: dict[str, Measure] = {
+    "Gives a dose again after three toxicities in three": _gives_again(
+        lambda toxicities, patients: (toxicities == 3) & (patients == 3)
+    ),
+    "Gives a dose again after toxicities in two thirds of six or more": _gives_again(
+        lambda toxicities, patients: (patients >= 6) & (3 * toxicities >= 2 * patients)
+    ),
+    "Selects a dose that nobody received": lambda ended: (
+        (ended.selected != NO_DOSE) & (_at(ended.counts.patients, ended.selected) == 0)
+    ),
+}
