@@ -1,9 +1,9 @@
-# The recommended start: copy this, and put in your own numbers. It is the myeloma trial of Hall,
-# Wilson, Barber and Brown (2025) with three changes. Toxicity can only rise with dose, it never
-# escalates past a dose whose observed toxicity is over 40%, and the threshold for efficacy comes from
+# The myeloma trial of Hall, Wilson, Barber and Brown (2025), with its regression for efficacy and
+# three changes. To design a trial, start from recommended-study.yml instead. Here toxicity can only
+# rise with dose, the trial never escalates past a dose whose observed toxicity is over 40%, and the
+# threshold for efficacy comes from
 #     r2dt tune safeguarded --wrong-stops 10% --keep p_toxicity
-# which leaves toxicity's at the paper's value, so that three toxicities in three still stop the
-# trial. Tune again once you have changed anything.
+# which leaves toxicity's at the paper's value, so that three toxicities in three still stop the trial.
 doses: [20, 30, 40, 50]
 dose_unit: mg/kg
 start_dose: 20

@@ -27,6 +27,7 @@ from .files.study_file import load_study as load_study
 from .models.beta import BetaPrior as BetaPrior
 from .models.calibration import PriorMeaning as PriorMeaning
 from .models.curves import CurveModel as CurveModel
+from .models.flexible import FlexiblePrior as FlexiblePrior
 from .models.increasing import IncreasingPrior as IncreasingPrior
 from .models.logistic import LogisticPrior as LogisticPrior
 from .models.logistic import Normal as Normal

@@ -12,6 +12,7 @@ DATA = ROOT / "data"
 STUDIES = {
     "paper": "paper-study.yml",
     "recalibrated": "recalibrated-study.yml",
+    "recommended": "recommended-study.yml",
     "safeguarded": "safeguarded-study.yml",
     "example": "example-study.yml",
     "matchpoint": "matchpoint-study.yml",

@@ -12,15 +12,21 @@ from r2dt.errors import FitWarning, InputError
 from r2dt.files.document import Document
 from r2dt.models.beta import BetaPrior
 from r2dt.models.calibration import PriorMeaning
+from r2dt.models.flexible import LEAST_WEIGHT, MOST_WEIGHT, FlexiblePrior
 from r2dt.models.increasing import IncreasingPrior
 from r2dt.models.logistic import LogisticPrior, Normal
-from r2dt.models.outcome_model import OutcomeModel
+from r2dt.models.outcome_model import OutcomeModel, check_one_for_each_dose
 from r2dt.models.plateau import PlateauPrior
 from r2dt.models.posterior import Prior
 from r2dt.trial import Trial
 from r2dt.values import InnerProbability, Positive, Value
 
 _RISING = {"increasing": IncreasingPrior, "plateau": PlateauPrior}
+# These have no regression. With each are the least and the most ess that it takes.
+_DOSE_BY_DOSE = {
+    "independent": (BetaPrior, 0.01, 1000),
+    "flexible": (FlexiblePrior, LEAST_WEIGHT, MOST_WEIGHT),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,9 +36,10 @@ class _Entry(Value):
     increasing: bool = False
     plateau: bool = False
     independent: bool = False
+    flexible: bool = False
 
     def flag(self, outcome: str) -> str | None:
-        flags = [name for name in (*_RISING, "independent") if getattr(self, name)]
+        flags = [name for name in (*_RISING, *_DOSE_BY_DOSE) if getattr(self, name)]
         if len(flags) > 1:
             raise InputError(f"{flags[0]!r} and {flags[1]!r} are different models; keep only one")
         if self.plateau and outcome == "toxicity":
@@ -57,8 +64,8 @@ class _Coefficients(_Entry):
         flag = self.flag(outcome)
         if flag is None:
             return LogisticPrior(self.intercept, self.slope, self.quadratic), ()
-        if flag == "independent":
-            raise InputError("independent doses have no intercept or slope; give 'means' and 'ess'")
+        if flag in _DOSE_BY_DOSE:
+            raise InputError(f"the {flag} model has no intercept or slope; give 'means' and 'ess'")
         if self.quadratic:
             raise InputError(
                 f"a quadratic term could make the curve fall, which '{flag}: true' rules out; "
@@ -74,12 +81,12 @@ class _Meaning(_Entry):
 
     def build(self, outcome: str, doses: Sequence[float]) -> tuple[OutcomeModel, Sequence[str]]:
         flag, meaning = self.flag(outcome), PriorMeaning(self.means, self.ess)
-        if flag == "independent":
-            if not 0.01 <= self.ess <= 1000:
-                raise InputError(f"an ess of {self.ess:g} is too extreme; give 0.01 to 1000")
-            model = BetaPrior(self.means, self.ess)
-            model.means(doses)  # refuses the wrong number of means
-            return model, ()
+        if flag in _DOSE_BY_DOSE:
+            model, least, most = _DOSE_BY_DOSE[flag]
+            if not least <= self.ess <= most:
+                raise InputError(f"an ess of {self.ess:g} is too extreme; give {least} to {most}")
+            check_one_for_each_dose(self.means, doses)
+            return model(self.means, self.ess), ()
         if flag is None:
             fit = meaning.calibrate(doses, quadratic=outcome == "efficacy")
         elif list(self.means) != sorted(self.means):

@@ -12,8 +12,7 @@ from pydantic import Field
 from pydantic.dataclasses import dataclass
 from scipy.special import betainc, betaln, expit, log_expit
 
-from r2dt.errors import InputError
-from r2dt.models.outcome_model import OutcomeModel, OutcomePosterior
+from r2dt.models.outcome_model import OutcomeModel, OutcomePosterior, check_one_for_each_dose
 from r2dt.numerics.distinct import distinct_rows
 from r2dt.numerics.grid import LOGIT_LIMIT, Grid
 from r2dt.trial import Trial
@@ -55,11 +54,7 @@ class BetaPrior(OutcomeModel):
         return cls((0.5,) * doses, 2)
 
     def moments(self, doses: Sequence[float]) -> tuple[Floats, Floats]:
-        if len(self.centres) != len(doses):
-            raise InputError(
-                f"there are {len(self.centres)} prior means for {len(doses)} doses; "
-                "give one for each dose"
-            )
+        check_one_for_each_dose(self.centres, doses)
         means = np.array(self.centres)
         return means, means * (1 - means) / (self.weight + 1)
 

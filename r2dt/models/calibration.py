@@ -23,6 +23,7 @@ from scipy.special import logit
 from r2dt.errors import FitWarning, InputError
 from r2dt.models.increasing import IncreasingPrior
 from r2dt.models.logistic import LogisticPrior, Normal, centred_log_doses
+from r2dt.models.outcome_model import check_one_for_each_dose
 from r2dt.values import Floats, InnerProbability, Positive, Value
 
 QUADRATIC = Normal(0, 0.2)
@@ -97,11 +98,7 @@ class PriorMeaning(Value):
         model
             ``LogisticPrior``, ``IncreasingPrior`` or ``PlateauPrior``.
         """
-        if len(self.means) != len(doses):
-            raise InputError(
-                f"there are {len(self.means)} prior means for {len(doses)} doses; "
-                "give one for each dose"
-            )
+        check_one_for_each_dose(self.means, doses)
         if quadratic and model is not LogisticPrior:
             raise InputError(f"{model.__name__} has no quadratic term; leave out quadratic=True")
 

@@ -33,6 +33,17 @@ def centred_log_doses(doses: Sequence[float]) -> Floats:
     return logs - logs.mean()
 
 
+def logit_normal_moments(mean: Floats, sd: Floats | float) -> tuple[Floats, Floats]:
+    """The means and variances of probabilities whose logits are normal."""
+    # An even grid stays accurate for vague priors, where Gauss-Hermite nodes are too sparse.
+    z = np.linspace(-8, 8, 65 + 32 * int(np.max(sd)))
+    weights = np.exp(-(z**2) / 2)
+    weights /= weights.sum()
+    probabilities = expit(mean[:, None] + np.multiply.outer(sd, z))
+    means = probabilities @ weights
+    return means, (probabilities - means[:, None]) ** 2 @ weights
+
+
 @dataclass(frozen=True)
 class Normal(Value):
     """A normal prior, by its mean and standard deviation."""
@@ -62,14 +73,7 @@ class LogisticPrior(OutcomeModel):
 
     def moments(self, doses: Sequence[float]) -> tuple[Floats, Floats]:
         """The prior mean and variance of the probability at each dose."""
-        mean, sd = self.logits(doses)
-        # An even grid stays accurate for vague priors, where Gauss-Hermite nodes are too sparse.
-        z = np.linspace(-8, 8, 65 + 32 * int(sd.max()))
-        weights = np.exp(-(z**2) / 2)
-        weights /= weights.sum()
-        probabilities = expit(mean[:, None] + sd[:, None] * z)
-        means = probabilities @ weights
-        return means, (probabilities - means[:, None]) ** 2 @ weights
+        return logit_normal_moments(*self.logits(doses))
 
     def warnings(self, outcome: str, doses: Sequence[float]) -> list[str]:
         if outcome != "toxicity" or self.slope.mean >= 0:

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from r2dt.errors import InputError
 from r2dt.numerics.discrete import Atoms
 from r2dt.numerics.grid import Grid, monotone_weights, step_weights
 from r2dt.trial import Trial
@@ -110,6 +111,13 @@ class OutcomeModel(Value, ABC):
     def numbers_held(self, trial: Trial) -> int:
         """Roughly how many numbers one posterior takes up, so that simulations can bound memory."""
         return 120 * len(trial.doses)
+
+
+def check_one_for_each_dose(means: Sequence[float], doses: Sequence[float]) -> None:
+    if len(means) != len(doses):
+        raise InputError(
+            f"there are {len(means)} prior means for {len(doses)} doses; give one for each dose"
+        )
 
 
 def _fields(value: object) -> dict[str, object]:
