@@ -1,7 +1,8 @@
 """Executing and reusing chapters, tried on notebooks of a few lines."""
 
-import shutil
+import py_compile
 import tempfile
+from pathlib import Path
 
 import nbformat
 import psutil
@@ -32,15 +33,11 @@ def run_file(path, *code):
 
 
 @slow
-def test_a_chapter_is_reused_until_something_that_it_reads_changes(tmp_path, monkeypatch):
-    monkeypatch.setattr(runs, "DATA", data := shutil.copytree(runs.DATA, tmp_path / "data"))
-    monkeypatch.setattr(runs, "ROOT", tmp_path)
-    (report := tmp_path / "notebooks" / "design-report.ipynb").parent.mkdir()
-    report.write_bytes(b"{}")
-    code = "print('report', trials, file=open('tables/t.csv', 'w'), flush=True); seed"
+def test_a_chapter_is_reused_until_its_code_or_settings_change(tmp_path, monkeypatch):
+    code = "print(trials, file=open('tables/t.csv', 'w'), flush=True); seed"
     store = Store(tmp_path)
     first = run_all([Chapter("a", notebook(code), SETTINGS)], store)["a"]
-    assert not first.is_reused and first.files["tables/t.csv"].split() == [b"report", b"5"]
+    assert not first.is_reused and first.files["tables/t.csv"].split() == [b"5"]
 
     (edited := notebook(code)).cells.insert(2, new_markdown_cell("New prose."))
     again = Chapter("a", edited, SETTINGS).stored(store)
@@ -52,11 +49,87 @@ def test_a_chapter_is_reused_until_something_that_it_reads_changes(tmp_path, mon
     assert not Chapter("a", edited, SETTINGS | {"trials": 6}).stored(store)
     assert not Chapter("a", edited, SETTINGS | {"seed": 2}).stored(store)
     assert not Chapter("a", edited, SETTINGS).stored(Store(tmp_path, fresh=True))
-    for file in data / "example-patients.csv", report:
-        file.write_bytes((before := file.read_bytes()) + b"\n")
+    with monkeypatch.context() as patch:
+        patch.setattr(runs, "PACKAGE", tmp_path / "another clone, with other data")
         assert not Chapter("a", edited, SETTINGS).stored(store)
-        file.write_bytes(before)
-        assert Chapter("a", edited, SETTINGS).stored(store)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "other modules"))
+    assert not Chapter("a", edited, SETTINGS).stored(store)
+
+
+@slow
+def test_a_chapter_is_reused_until_anything_that_it_read_changes(tmp_path):
+    (mine := tmp_path / "mine").mkdir()
+    (mine / "listed").mkdir()
+    for name in "plain.py", "compiled.py", "read.csv", "inner.csv":
+        (mine / name).write_text("1")
+    py_compile.compile(mine / "compiled.py")
+    nbformat.write(notebook(f"open({str(mine / 'inner.csv')!r}).read()"), mine / "inner.ipynb")
+    code = f"""
+import contextlib, pathlib, sys
+from r2dt.publishing.execution import execute
+mine = pathlib.Path({str(mine)!r})
+sys.path.append(str(mine))
+import compiled, plain
+(mine / "read.csv").read_text(), list(mine.glob("listed/*"))
+with contextlib.suppress(FileNotFoundError):
+    open(mine / "absent.csv")
+execute(mine / "inner.ipynb", dict(), pathlib.Path.cwd())
+"""
+    chapter, store = Chapter("a", notebook(code), SETTINGS), Store(tmp_path / "store")
+    chapter.execute(store)
+    (mine / "unread.csv").touch()
+    assert chapter.stored(store)
+    for name in "plain.py", "compiled.py", "read.csv", "inner.csv", "inner.ipynb":
+        before = (mine / name).read_bytes()
+        (mine / name).write_text("2")
+        assert not chapter.stored(store), name
+        (mine / name).write_bytes(before)
+    for name in "absent.csv", "listed/new.csv":
+        (mine / name).touch()
+        assert not chapter.stored(store), name
+        (mine / name).unlink()
+    assert chapter.stored(store)
+
+
+@slow
+def test_a_chapter_depends_on_the_data_and_styles_that_it_uses_and_no_others(tmp_path):
+    code = """
+import r2dt
+from r2dt.publishing import page
+page.begin()
+study = r2dt.load_study("example")
+r2dt.simulate(study.design(), study.scenarios, 2)
+"""
+    chapter, store = Chapter("a", notebook(code), SETTINGS), Store(tmp_path)
+    read = {Path(name).name for name in chapter.execute(store).notebook.metadata.inputs}
+    assert {"page.css", "example-study.yml"} <= read and not {"trial.css", "paper-study.yml"} & read
+    assert chapter.stored(store)
+
+
+@slow
+@pytest.mark.parametrize(
+    "code",
+    [
+        "import subprocess, sys; subprocess.run([sys.executable, '-c', ''])",
+        "!echo",
+        "import joblib; joblib.Parallel(2)([joblib.delayed(abs)(1)])",
+        "import socket; socket.getaddrinfo('127.0.0.1', None)",
+    ],
+    ids=["a program", "the shell", "workers", "the network"],
+)
+def test_a_chapter_whose_reading_cannot_be_seen_is_never_reused(tmp_path, code):
+    chapter, store = Chapter("a", notebook(code), SETTINGS), Store(tmp_path)
+    chapter.execute(store)
+    assert not chapter.stored(store)
+
+
+@slow
+def test_a_file_edited_while_a_chapter_runs_is_not_taken_as_read(tmp_path):
+    (file := tmp_path / "doses.txt").write_text("old")
+    code = f"import pathlib; f = pathlib.Path({str(file)!r}); f.read_text(); f.write_text('new')"
+    chapter, store = Chapter("a", notebook(code), SETTINGS), Store(tmp_path / "store")
+    chapter.execute(store)
+    assert not chapter.stored(store)
 
 
 @slow
@@ -74,7 +147,7 @@ def test_a_failure_stops_the_other_chapters_and_leaves_nothing(tmp_path, monkeyp
         monkeypatch.setattr(tempfile, "tempdir", short)
         with pytest.raises(BuildError, match="fails.ipynb, cell 4"):
             run_all(chapters, Store(tmp_path))
-        assert not any(type(tmp_path)(short).iterdir())
+        assert not any(Path(short).iterdir())
     assert not psutil.pid_exists(int(mark.read_bytes()))
     assert "0 of 2 done; fails at cell 4 of 4; waits at cell 3 of 3" in capsys.readouterr().err
 

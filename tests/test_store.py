@@ -1,16 +1,18 @@
 """Stored results are reused when nothing has changed, and never otherwise."""
 
+import errno
+import os
+import pickle
 import shutil
-import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from pathlib import Path
 
-import diskcache
 import numpy as np
 import pytest
 
 import r2dt
-from r2dt.simulation import replay, stepping, store
+from r2dt.simulation import cohorts, replay, store
 from r2dt.simulation.measures import patients_above
 from r2dt.simulation.store import Store
 
@@ -26,6 +28,10 @@ def simulated(folder, fresh=False, **changes):
     """How many designs a run had to simulate."""
     r2dt.simulate(**RUN | changes, store=(used := Store(folder, fresh)))
     return used.tally["simulated"]
+
+
+def entries(folder):
+    return set(folder.glob("r2dt-entries/*"))
 
 
 def tables(**options):
@@ -45,7 +51,7 @@ def test_replays_serve_other_company_measures_and_chunks(tmp_path, monkeypatch):
     expected = tables(designs=both)
     assert simulated(tmp_path, chunk_size=7, by_sample_size=False) == 1
     assert tables(designs=both, store=tmp_path, chunk_size=11) == expected
-    monkeypatch.delattr(stepping, "decide_all")
+    monkeypatch.delattr(cohorts, "decide_all")
     assert tables(designs=both, store=tmp_path) == expected
 
 
@@ -97,28 +103,43 @@ def test_a_huge_simulation_is_not_stored(tmp_path, monkeypatch):
     assert [simulated(tmp_path), simulated(tmp_path)] == [1, 1]
 
 
-@pytest.mark.parametrize("file", ["utility.py", "publishing/static/page.css"])
-def test_changing_the_source_recomputes(tmp_path, monkeypatch, file):
+@pytest.mark.parametrize(
+    ("file", "matters"),
+    [
+        ("utility.py", True),
+        ("numerics/grid.py", True),
+        ("publishing/static/page.css", False),
+        ("publishing/static/widgets.js", False),
+    ],
+)
+def test_editing_python_recomputes_and_editing_a_style_does_not(
+    tmp_path, monkeypatch, file, matters
+):
     package = shutil.copytree(store.PACKAGE, tmp_path / "r2dt")
     monkeypatch.setattr(store, "PACKAGE", package)
-    monkeypatch.setattr(store, "SOURCE", store.folder_digest(package))
-    (kept := Store(tmp_path)).put("before", b"old")
-    assert kept.get("before") == b"old"
+    monkeypatch.setattr(store, "SOURCE", store.source())
+    assert simulated(tmp_path) == 1
     (package / file).write_bytes((package / file).read_bytes() + b"\n")
-    kept.put("during", b"made by either version")
-    assert kept.get("during") is None
-    monkeypatch.setattr(store, "SOURCE", store.folder_digest(package))  # as the next process would
-    assert kept.get("before") is None
+    (kept := Store(tmp_path)).put("during", b"made by either version")
+    assert (kept.get("during") is None) == matters
+    monkeypatch.setattr(store, "SOURCE", store.source())  # as the next process would
+    assert simulated(tmp_path) == matters
 
 
-def test_changing_a_library_recomputes(tmp_path, monkeypatch):
-    (kept := Store(tmp_path)).put("key", b"old")
-    (newer := tmp_path / "site" / "scipy-99.dist-info").mkdir(parents=True)
-    (newer / "METADATA").write_bytes(b"Name: scipy\nVersion: 99\n")
+def test_installing_or_rebuilding_a_library_recomputes(tmp_path, monkeypatch):
     monkeypatch.setattr(store, "libraries", store.libraries.__wrapped__)
-    assert kept.get("key") == b"old"
-    monkeypatch.syspath_prepend(newer.parent)
-    assert kept.get("key") is None
+    (library := tmp_path / "site" / "mine-1.dist-info").mkdir(parents=True)
+    monkeypatch.syspath_prepend(library.parent)
+    kept = Store(tmp_path)
+    for file, text in (
+        ("METADATA", "Version: 1"),
+        ("RECORD", "a,sha256=1"),
+        ("RECORD", "a,sha256=2"),
+    ):
+        kept.put("key", b"old")
+        assert kept.get("key") == b"old"
+        (library / file).write_text(text)
+        assert kept.get("key") is None
 
 
 def test_a_fresh_run_shares_only_its_own_results_and_replaces_the_old(tmp_path):
@@ -129,16 +150,15 @@ def test_a_fresh_run_shares_only_its_own_results_and_replaces_the_old(tmp_path):
     assert Store(tmp_path, True, fresh.run).get("key") == Store(tmp_path).get("key") == b"new"
 
 
-@pytest.mark.parametrize("pattern", ["*.val", "cache.db"])
 @pytest.mark.parametrize(
     "damage",
-    [lambda data: data[: len(data) // 2], lambda data: b"x" + data[1:], lambda data: b""],
+    [lambda data: data[: len(data) // 2], lambda data: data[:-1] + b"x", lambda data: b""],
     ids=["cut short", "altered", "emptied"],
 )
-def test_a_damaged_entry_is_not_used_and_is_mended(tmp_path, pattern, damage):
+def test_a_damaged_entry_is_not_used_and_is_mended(tmp_path, damage):
     kept, content = Store(tmp_path), np.random.default_rng(0).bytes(100_000)
     kept.put("key", content)
-    (file,) = tmp_path.rglob(pattern)
+    (file,) = entries(tmp_path)
     file.write_bytes(damage(file.read_bytes()))
     assert kept.get("key") is None
     kept.put("key", content)
@@ -147,11 +167,43 @@ def test_a_damaged_entry_is_not_used_and_is_mended(tmp_path, pattern, damage):
 
 def test_an_entry_under_another_key_is_not_used(tmp_path):
     (kept := Store(tmp_path)).put("one", b"1")
+    (one,) = entries(tmp_path)
     kept.put("two", b"2")
-    index = sqlite3.connect(next(tmp_path.rglob("cache.db")), isolation_level=None)
-    index.execute("UPDATE Cache SET value = (SELECT value FROM Cache WHERE rowid = 1)")
-    index.close()
+    shutil.copyfile(one, *entries(tmp_path) - {one})
     assert [kept.get("one"), kept.get("two")] == [b"1", None]
+
+
+def test_no_pickle_is_loaded_and_an_earlier_releases_are_cleared_out(tmp_path):
+    class Marks:
+        def __reduce__(self):
+            return os.mkdir, (str(tmp_path / "loaded"),)
+
+    (kept := Store(tmp_path)).put("key", b"old")
+    (earlier := tmp_path / "r2dt-results").mkdir()
+    for file in *entries(tmp_path), earlier / "cache.db", earlier / "entry.val":
+        file.write_bytes(pickle.dumps(Marks()))
+    (tmp_path / "notes.txt").write_text("mine")
+    assert kept.get("key") is None
+    kept.put("key", b"new")
+    assert {path.name for path in tmp_path.iterdir()} == {"r2dt-entries", "notes.txt"}
+
+
+def test_a_dollar_in_the_folders_name_is_only_a_dollar(tmp_path, monkeypatch):
+    monkeypatch.setenv("PLACE", "elsewhere")
+    Store(tmp_path / "$PLACE").put("key", b"kept")
+    assert [path.name for path in tmp_path.iterdir()] == ["$PLACE"] and entries(tmp_path / "$PLACE")
+
+
+def test_a_full_disk_leaves_the_old_entry_and_nothing_else(tmp_path, monkeypatch):
+    def fills_the_disk(path, data):
+        path.write_text("half")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    (kept := Store(tmp_path)).put("key", b"old")
+    monkeypatch.setattr(Path, "write_bytes", fills_the_disk)
+    with pytest.warns(UserWarning, match="No space left"):
+        kept.put("key", b"new")
+    assert kept.get("key") == b"old" and len(entries(tmp_path)) == 1
 
 
 def test_an_interrupted_simulation_stores_nothing(tmp_path):
@@ -168,14 +220,16 @@ def test_runs_at_once_simulate_once(tmp_path):
         assert sum(pool.map(simulated, [tmp_path] * 3)) == 1
 
 
-def test_the_store_is_bounded(tmp_path, monkeypatch):
-    monkeypatch.setattr(store, "MAX_BYTES", 2_000_000)
+def test_past_its_bound_the_store_drops_what_is_unused_for_longest(tmp_path, monkeypatch):
+    monkeypatch.setattr(store, "MAX_BYTES", 3500)
     kept = Store(tmp_path)
-    for number in range(50):
-        kept.put(str(number), bytes(100_000))
-    with diskcache.Cache(next(tmp_path.rglob("cache.db")).parent) as entries:
-        assert entries.volume() <= 2_000_000
-    assert kept.get("0") is None and kept.get("49")
+    for key in "abcde":
+        kept.put(key, bytes(1000))
+        assert kept.get("a")
+        for file in entries(tmp_path):  # a minute passes
+            os.utime(file, (file.stat().st_mtime - 60,) * 2)
+    assert [key for key in "abcde" if kept.get(key)] == ["a", "d", "e"]
+    assert sum(file.stat().st_size for file in entries(tmp_path)) <= 3500
 
 
 def test_an_unusable_store_costs_only_time(tmp_path):

@@ -15,8 +15,10 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell
 
 from r2dt.errors import BuildError, InputError
+from r2dt.publishing import inputs
 from r2dt.simulation.store import Store
 from r2dt.values import suggest
 
@@ -25,7 +27,9 @@ MAX_SOCKET_PATH = 100  # bytes; systems allow 103 to 107
 SETTINGS = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 SETTINGS["MATPLOTLIBRC"] = os.devnull
 SETTINGS["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # or older kernels warn about their debugger
-THE_STORE = "__import__('r2dt.simulation.store').simulation.store.Store"  # binds no name
+# The cells that the builder puts around a chapter's own. They bind no name.
+OPENING = "__import__('r2dt.publishing.inputs').publishing.inputs.begin({!r}, {!r}, {!r})"
+CLOSING = "__import__('r2dt.publishing.inputs').publishing.inputs.end()"
 
 
 def parameter_names(notebook: Path | NotebookNode) -> list[str]:
@@ -61,9 +65,8 @@ class Execution:
         """Return the notebook with its outputs. Its simulations use the store, if there is one."""
         notebook = copy.deepcopy(self.notebook)
         if store:
-            opening = nbformat.v4.new_code_cell(f"{THE_STORE}.default = {THE_STORE[:-5]}{store!r}")
-            closing = f"print(__import__('json').dumps({THE_STORE}.default.tally))"
-            notebook.cells = [opening, *notebook.cells, nbformat.v4.new_code_cell(closing)]
+            opening = OPENING.format(str(store.folder), store.fresh, store.run)
+            notebook.cells = [new_code_cell(opening), *notebook.cells, new_code_cell(CLOSING)]
         logging.getLogger("papermill").setLevel(logging.CRITICAL)
         with tempfile.TemporaryDirectory(prefix="r2dt-", ignore_cleanup_errors=True) as scratch:
             try:
@@ -87,7 +90,8 @@ class Execution:
         executed.metadata.papermill.input_path = self.name
         if store:
             _, *executed.cells, last = executed.cells
-            executed.metadata["simulations"] = json.loads(_printed(last).splitlines()[-1])
+            executed.metadata.update(json.loads(_printed(last).splitlines()[-1]))
+            inputs.include(executed.metadata.inputs)
         return executed
 
     def cancel(self) -> None:

@@ -46,7 +46,7 @@ def regenerate(
     for chapter, notebook in notebooks.items():
         if items := shown[chapter].intersection(wanted):
             whole = Chapter(chapter, notebook, settings)
-            is_stored = store.get(whole.key()) is not None
+            is_stored = whole.stored(store)
             chapters += [
                 whole if is_stored else Chapter(chapter, cut_down(notebook, items), settings)
             ]

@@ -3,6 +3,7 @@
 import copy
 import io
 import json
+import os
 import sys
 import tempfile
 import time
@@ -16,9 +17,9 @@ import nbformat
 from joblib import cpu_count
 from nbformat import NotebookNode
 
-from r2dt.files.bundled import DATA, ROOT
 from r2dt.publishing.execution import Execution, check_answers, parameter_names
-from r2dt.simulation.store import Store, digest, folder_digest
+from r2dt.publishing.inputs import are_unchanged
+from r2dt.simulation.store import PACKAGE, Store, digest
 
 MAX_KERNELS = 3  # each can need half a gigabyte
 ARTIFACTS = ("figures", "tables")
@@ -45,19 +46,14 @@ class Chapter:
         parameters = {key: settings[key] for key in parameter_names(notebook) if key in settings}
         self.execution = Execution(notebook, f"{name}.ipynb", parameters)
 
-    def key(self) -> str:
-        """All that the outputs depend on, beyond what the store covers. Prose is left out."""
-        code = [(cell.source, cell.metadata.get("tags", [])) for cell in _code(self.notebook)]
-        report = ROOT / "notebooks" / "design-report.ipynb"
-        shown_report = report.read_bytes() if "report" in str(code) else None
-        return digest("chapter", code, self.execution.parameters, folder_digest(DATA), shown_report)
-
     def stored(self, store: Store) -> Run | None:
-        archive = store.get(self.key())
-        return None if archive is None else self._unpack(archive, is_reused=True)
+        """The last run of this code, if all that it read is as it was."""
+        archive = store.get(self._key())
+        run = self._unpack(archive, is_reused=True) if archive else None
+        return run if run and are_unchanged(run.notebook.metadata.inputs) else None
 
     def execute(self, store: Store) -> Run:
-        key, archive = self.key(), io.BytesIO()
+        archive = io.BytesIO()
         with tempfile.TemporaryDirectory(prefix="r2dt-", ignore_cleanup_errors=True) as folder:
             for kind in ARTIFACTS:
                 Path(folder, kind).mkdir()
@@ -69,9 +65,14 @@ class Chapter:
                 for path in (path for kind in ARTIFACTS for path in Path(folder, kind).iterdir()):
                     packed.writestr(path.relative_to(folder).as_posix(), path.read_bytes())
         run = self._unpack(archive.getvalue(), is_reused=False)
-        if key == self.key():  # no data file was edited meanwhile
-            store.put(key, archive.getvalue())
+        store.put(self._key(), archive.getvalue())
         return run
+
+    def _key(self) -> str:
+        """The code, its settings and where it finds its files. Prose is left out."""
+        code = [(cell.source, cell.metadata.get("tags", [])) for cell in _code(self.notebook)]
+        places = str(PACKAGE), sys.prefix, os.environ.get("PYTHONPATH")
+        return digest("chapter", code, self.execution.parameters, places)
 
     def _unpack(self, archive: bytes, is_reused: bool) -> Run:
         """Put stored outputs under today's prose."""

@@ -3,7 +3,6 @@
 import hashlib
 import os
 import shutil
-import sqlite3
 import sys
 import uuid
 import warnings
@@ -14,7 +13,7 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 from platform import machine
-from typing import Any, ClassVar
+from typing import ClassVar
 
 PACKAGE = Path(__file__).resolve().parents[1]
 MAX_BYTES = 1_000_000_000  # past this, the entries unused for longest are dropped
@@ -26,31 +25,31 @@ def digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
-def folder_digest(folder: Path) -> str:
-    """A fingerprint of the names and contents of a folder's files."""
+def source() -> str:
+    """A fingerprint of the package's Python. A stylesheet or a script changes no simulation."""
     found = {}
-    for parent, folders, files in os.walk(folder):
-        # A wheel holds the book's sources in "compendium"; prose there changes no result.
-        folders[:] = [name for name in folders if name not in ("__pycache__", "compendium")]
-        for path in (Path(parent, name) for name in files if not name.startswith(".")):
-            with suppress(FileNotFoundError):
-                found[path.relative_to(folder).as_posix()] = hashlib.sha256(path.read_bytes())
-    return digest(sorted((name, content.hexdigest()) for name, content in found.items()))
+    for path in PACKAGE.rglob("[!.]*.py"):
+        with suppress(FileNotFoundError):
+            found[path.relative_to(PACKAGE).as_posix()] = hashlib.sha256(path.read_bytes()).digest()
+    return digest(sorted(found.items()))
 
 
 @cache
 def libraries() -> str:
-    """A fingerprint of Python and of every installed library's version."""
-    headers = (each.metadata for each in metadata.distributions())
-    versions = dict(reversed([(str(each["Name"]), each["Version"]) for each in headers]))
-    return digest(sys.version, machine(), sorted(versions.items()))
+    """A fingerprint of Python and of every installed library."""
+    # RECORD has a checksum of each file, so it tells apart two builds with one version number.
+    records = {
+        each.read_text("RECORD") or each.read_text("METADATA") or each.read_text("PKG-INFO") or ""
+        for each in metadata.distributions()
+    }
+    return digest(sys.version, machine(), sorted(records))
 
 
-SOURCE = folder_digest(PACKAGE)  # as imported, whatever is edited later
+SOURCE = source()  # as imported, whatever is edited later
 
 
 class Store:
-    """A folder of results. Every key also covers the package's source and the libraries' versions.
+    """A folder of results. Every key also covers the package's source and the installed libraries.
 
     Parameters
     ----------
@@ -73,29 +72,48 @@ class Store:
         self.folder = Path(folder).expanduser().resolve()
         self.fresh, self.run = fresh, run or uuid.uuid4().hex
         self.tally: Counter[str] = Counter()  # designs "simulated" and "reused"
-        self._entries, self._has_warned = self.folder / "r2dt-results", False
+        self._entries, self._has_warned = self.folder / "r2dt-entries", False
 
     def __repr__(self) -> str:
         return f"Store({str(self.folder)!r}, {self.fresh}, {self.run!r})"
 
     def get(self, key: str) -> bytes | None:
         """What was stored under a key, unless it is missing or damaged."""
-        key = digest(key, SOURCE, libraries())
-        with self._forgiving(), self._open() as entries:
-            entry = entries.get(key, retry=True)
-            if isinstance(entry, bytes) and entry[:32] == _seal(key, entry[32:]):
-                run, _, content = entry[32:].partition(b"\n")
-                if not self.fresh or run == self.run.encode():
-                    return content
+        path = self._path(key)
+        with suppress(OSError):
+            entry = path.read_bytes()
+            checksum, body = entry[:32], entry[32:]
+            run, _, content = body.partition(b"\n")
+            if checksum == _checksum(path, body) and (not self.fresh or run == self.run.encode()):
+                with suppress(OSError):  # a store that cannot be written can still be read
+                    os.utime(path)
+                return content
         return None
 
     def put(self, key: str, content: bytes) -> None:
-        if folder_digest(PACKAGE) != SOURCE:  # either version could have made this result
+        """Store a result whole or not at all. Trouble here costs time, and never fails a run."""
+        if source() != SOURCE:  # either version could have made this result
             return
-        key, body = digest(key, SOURCE, libraries()), f"{self.run}\n".encode() + content
-        with self._forgiving(), self._open() as entries:
-            entries.set(key, _seal(key, body) + body, retry=True)
-            entries.cull(retry=True)
+        path, body = self._path(key), f"{self.run}\n".encode() + content
+        partial = path.with_suffix(f".{uuid.uuid4().hex}")
+        # Earlier releases kept pickles here, which are not safe to read.
+        shutil.rmtree(self.folder / "r2dt-results", ignore_errors=True)
+        try:
+            self._entries.mkdir(parents=True, exist_ok=True)
+            partial.write_bytes(_checksum(path, body) + body)
+            partial.replace(path)
+            self._drop_the_oldest()
+        except OSError as error:
+            if not self._has_warned:
+                self._has_warned = True
+                warnings.warn(
+                    f"the store in {self.folder} cannot be used ({error.strerror}), so results are "
+                    "computed afresh; delete that folder, or set R2DT_STORE to another",
+                    stacklevel=1,
+                )
+        finally:
+            with suppress(OSError):
+                partial.unlink()
 
     @contextmanager
     def claim(self, keys: Iterable[str]) -> Iterator[None]:
@@ -111,27 +129,22 @@ class Store:
                     held.enter_context(FileLock(locks / name, timeout=PATIENCE))
             yield
 
-    def _open(self) -> Any:
-        from diskcache import Cache
+    def _path(self, key: str) -> Path:
+        return self._entries / digest(key, SOURCE, libraries())
 
-        return Cache(self._entries, size_limit=MAX_BYTES, eviction_policy="least-recently-used")
-
-    @contextmanager
-    def _forgiving(self) -> Iterator[None]:
-        """Trouble with the store costs time, and never fails a run."""
-        try:
-            yield
-        except Exception as error:
-            if type(error) is sqlite3.DatabaseError:  # the index is damaged, so begin again
-                shutil.rmtree(self._entries, ignore_errors=True)
-            elif not self._has_warned:
-                self._has_warned = True
-                warnings.warn(
-                    f"the store in {self.folder} cannot be used ({error}), so results are computed "
-                    "afresh; delete that folder, or set R2DT_STORE to another",
-                    stacklevel=1,
-                )
+    def _drop_the_oldest(self) -> None:
+        """Keep within the bound. What a killed process left half-written goes in its turn."""
+        files = []
+        for path in self._entries.iterdir():
+            with suppress(FileNotFoundError):  # another process dropped it
+                status = path.stat()
+                files.append((status.st_mtime_ns, status.st_size, path))
+        total = 0
+        for _, size, path in sorted(files, reverse=True):
+            if (total := total + size) > MAX_BYTES:
+                path.unlink(missing_ok=True)
 
 
-def _seal(key: str, body: bytes) -> bytes:
-    return hashlib.sha256(key.encode() + body).digest()
+def _checksum(path: Path, body: bytes) -> bytes:
+    """This covers the name too, so an entry is good only under its own key."""
+    return hashlib.sha256(path.name.encode() + body).digest()
