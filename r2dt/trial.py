@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator
 from pydantic.dataclasses import dataclass
 
+from r2dt.declaration import PatientFile
 from r2dt.errors import InputError
 from r2dt.limits import MAX_DOSES, MAX_PATIENTS
 from r2dt.values import Count, Floats, Integers, Value, read_number, whole_number
@@ -37,15 +38,16 @@ def _ladder(doses: tuple[float, ...]) -> tuple[float, ...]:
         raise ValueError(f"{len(doses)} doses are given, and the limit is {MAX_DOSES} doses")
     if (lowest := min(doses, default=1)) <= 0:
         # Protocols call the dose below the first cohort's level -1, or level 0.
-        fix = "give the amounts, such as [10, 20]"
+        levels = ""
         if 1 in doses:
-            fix += (
-                f", or number the levels 1 to {len(doses)}, with start_dose: {doses.index(1) + 1} "
-                "to start at the one that is called 1 here"
+            levels = (
+                f"number the levels 1 to {len(doses)}, with start_dose: {doses.index(1) + 1} "
+                "to start at the one that is called 1 here, or "
             )
-        control = "; if 0 is a control arm, leave it out" if lowest == 0 else ""
+        control = " of the active doses, with no control arm" if lowest == 0 else ""
         raise ValueError(
-            f"a dose must be greater than 0, as the model uses its logarithm; {fix}{control}"
+            "a dose must be greater than 0, as the model uses its logarithm; "
+            f"{levels}give the amounts{control}, such as [10, 20]"
         )
     if len(doses) < 2:
         raise ValueError("give at least 2 doses, such as [10, 20]")
@@ -161,6 +163,8 @@ class Trial(Value):
         The first cohort's dose; by default the lowest.
     dose_unit
         A label, such as ``mg/kg``.
+    patient_file
+        What the columns of the trial's patient file mean, as a :class:`PatientFile` or its keys.
     """
 
     doses: Annotated[tuple[Dose, ...], AfterValidator(_ladder)]
@@ -168,6 +172,8 @@ class Trial(Value):
     max_patients: Annotated[SampleSize, AfterValidator(_within_limit)]
     start_dose: Annotated[float, BeforeValidator(_read_start)] | None = None
     dose_unit: Annotated[str, BeforeValidator(lambda unit: unit or "")] = ""
+    # It changes no decision, so trials that differ only here are equal.
+    patient_file: PatientFile | None = dataclasses.field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.start_dose is not None and self.start_dose not in self.doses:

@@ -60,7 +60,7 @@ def test_a_header_alone_is_an_empty_trial(read):
         ("10,0,0\n" + PLAIN, "row 1: a patient is listed above the header"),
         (PLAIN.replace("dose", "dose (mg)"), "row 1: doses are in 'mg'"),
         ("dose,efficacy,toxicity,Dose\n", "row 1: the column 'dose' appears twice"),
-        ("dose,outcome,toxicity\n", "no row names all the columns"),
+        ("dose,outcome,toxicity\n", "no column is known to hold efficacy, among 'dose'"),
         (b"\x89PNG\0\0\xff", "not a text file|damaged"),
         (b"PK\x03\x04 broken", "not a readable xlsx"),
         (None, "cannot be read"),

@@ -3,33 +3,62 @@
 import math
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
+from r2dt.declaration import Marking, key, plain
 from r2dt.errors import InputError
-from r2dt.files.headings import Heading, letters, plain
+from r2dt.files import times
+from r2dt.files.headings import NEEDED, Heading, letters, spelled
 from r2dt.trial import Trial
 
 T = TypeVar("T")
-WORDS = {"yes": 1, "y": 1, "true": 1, "no": 0, "n": 0, "false": 0, "pending": None}
+WORDS = {"1": 1, "yes": 1, "y": 1, "true": 1, "0": 0, "no": 0, "n": 0, "false": 0, "pending": None}
 PENDING = "write pending if it is not yet known"
+RECALCULATE = "open the workbook in a spreadsheet, recalculate it and save it"
+# A count as a report prints it: 1, 1/3, 1 (33%) or 1/3 (33%).
+COUNT_AND_SHARE = re.compile(r"(.*?)(?:(?:/|of)(\d+))?(?:[(\[](\d+(?:[.,]\d+)?)%?[)\]])?")
+
+
+class BlankCell(InputError):
+    """A cell that needs a value has none."""
 
 
 @dataclass(frozen=True)
 class Column:
-    """The cells under one heading, by row number."""
+    """The cells under one heading, by row. ``unsure`` is its part of the sheet's, by row too."""
 
     source: str
     header_row: int
     position: int
     heading: Heading
     cells: dict[int, str]
+    unsure: dict[int, bool]
+
+    def __str__(self) -> str:
+        typed = " ".join(self.heading.typed.split())
+        return repr(typed[:60]) if typed else f"column {self.position + 1}"
+
+    @property
+    def role(self) -> str | None:
+        return self.heading.role
+
+    @property
+    def values(self) -> set[str]:
+        """The different cells, in the form in which they are matched."""
+        return set(map(key, self.cells.values()))
 
     def at(self, row: int | None, text: str) -> str:
         """A message about one row, or about the heading."""
         return f"{self.source}, row {row or self.header_row}: {text}"
+
+    def warn(self, row: int | None, text: str) -> None:
+        warnings.warn(self.at(row, text), stacklevel=2)
+
+    def only(self, rows: Iterable[int]) -> "Column":
+        return replace(self, cells={row: self.cells[row] for row in rows})
 
     def read(self, reader: Callable[[str], T]) -> list[T]:
         """Every cell's value. One that cannot be read is refused by its row."""
@@ -38,7 +67,7 @@ class Column:
             try:
                 values.append(reader(cell))
             except ValueError as error:
-                raise InputError(self.at(row, str(error))) from None
+                raise (InputError if cell else BlankCell)(self.at(row, str(error))) from None
         return values
 
     def attempt(self, reader: Callable[[str], T]) -> list[T] | None:
@@ -54,54 +83,20 @@ class Column:
             filled[row] = above = cell or above
         return replace(self, cells=filled)
 
-    def warn(self, row: int | None, text: str) -> None:
-        warnings.warn(self.at(row, text), stacklevel=2)
+    def check_calculated(self) -> None:
+        """Refuse formulas that hold no results, or the zeros that stand in for them."""
+        if row := next((row for row, is_empty in self.unsure.items() if is_empty), None):
+            name = self.role if self.role in NEEDED else self
+            cause = f"{name} is missing, because the formulas were never calculated"
+            raise InputError(self.at(row, f"{cause}; {RECALCULATE}"))
+
+    def warn_if_stale(self) -> None:
+        if self.unsure:
+            self.warn(min(self.unsure), f"the formulas of {self} may be out of date; {RECALCULATE}")
 
 
-def foremost(rivals: list[Column]) -> list[Column]:
-    """Of columns with the same role, those with the standard name, bare if possible."""
-    standard = [column for column in rivals if column.heading.is_standard]
-    return [column for column in standard if not column.heading.note] or standard
-
-
-def choose(
-    best: list[Column], rivals: list[Column], read: Callable[[Column], list[T]]
-) -> tuple[Column, list[T]]:
-    """The one column to take of those with the same role, and its values.
-
-    Those of the ``best`` that can be read must agree. Other ``rivals`` that differ draw a warning.
-    """
-    if len({plain(column.heading.typed) for column in best}) < len(best):
-        name = best[0].heading.name
-        raise InputError(
-            best[0].at(None, f"the column {name!r} appears twice; rename or remove one")
-        )
-    if len(best) > 1:
-        best = [column for column in best if _could_be_meant(column, read)] or best
-    chosen, values = best[0], read(best[0])
-    for other in rivals:
-        if other is chosen or (other not in best and not _can_be_read(other, read)):
-            continue
-        pairs = zip(chosen.cells, values, read(other), strict=True)
-        if row := next((row for row, ours, theirs in pairs if ours != theirs), None):
-            clash = f"the columns {chosen.heading} and {other.heading} disagree"
-            if other in best:
-                raise InputError(chosen.at(row, f"{clash}; rename the one that is not meant"))
-            chosen.warn(row, f"{clash}, and {chosen.heading} was taken; check that it is meant")
-    return chosen, values
-
-
-def _can_be_read(column: Column, read: Callable[[Column], list[T]]) -> bool:
-    with suppress(InputError), warnings.catch_warnings(action="ignore"):
-        read(column)
-        return True
-    return False
-
-
-def _could_be_meant(column: Column, read: Callable[[Column], list[T]]) -> bool:
-    """A column with a gap or a slip is still a rival; one of codes such as PR and SD is not."""
-    alone = (replace(column, cells={row: cell}) for row, cell in column.cells.items())
-    return any(_can_be_read(each, read) for each in alone)
+def having(columns: Iterable[Column], *roles: str) -> list[Column]:
+    return [column for column in columns if column.role in roles]
 
 
 def whole_number(cell: str) -> int:
@@ -110,39 +105,46 @@ def whole_number(cell: str) -> int:
     raise ValueError(f"{cell!r:.60} is not a count; write a whole number, such as 3")
 
 
-def outcome(name: str, cell: str) -> int | None:
-    """One patient's outcome; None if it is pending."""
-    text = plain(cell)
-    if match := re.fullmatch(r"([01])([.,]0+)?", text):
-        return int(match[1])
+def count_and_share(cell: str) -> tuple[int, str | None, str | None]:
+    """A count, and any number of patients and percentage that are printed with it."""
+    match = COUNT_AND_SHARE.fullmatch(plain(cell[:60]))
+    assert match  # every part is optional
+    return whole_number(match[1] if match[2] or match[3] else cell), match[2], match[3]
+
+
+def events(column: Column, sizes: Mapping[int, int]) -> list[int]:
+    """Each row's count. A share that is printed beside it must be of that row's patients."""
+    found = column.read(count_and_share)
+    for (row, size), (count, out_of, percent) in zip(sizes.items(), found, strict=True):
+        is_off = percent and abs(float(percent.replace(",", ".")) - 100 * count / (size or 1)) > 1
+        if is_off or int(out_of or size) != size:
+            cause = f"{column.cells[row]!r:.60} is not out of this row's {size} patients"
+            raise InputError(column.at(row, f"{cause}; correct one of them"))
+    return [count for count, *_ in found]
+
+
+def outcome(name: str, cell: str, meanings: Mapping[str, int | None] | None = None) -> int | None:
+    """One patient's outcome, by the declared codes or else the usual ones; None if pending."""
+    text = key(cell)
+    if text in (known := meanings or WORDS):
+        return known[text]
+    if meanings:
+        raise ValueError(
+            f"{name} is {cell!r:.60}, which the study's patient_file does not list; correct it, "
+            f"or add it to the 'event', 'no_event' or 'pending' of {name}"
+        )
     if not text:
         raise ValueError(f"{name} is missing; fill it in, or {PENDING}")
-    if text not in WORDS:
-        counts = "; a table of counts needs a column 'n' of patients" if text.isdigit() else ""
-        raise ValueError(
-            f"{name} is {cell!r:.60}; write 1 or 0, yes or no, TRUE or FALSE, or {PENDING}{counts}"
-        )
-    return WORDS[text]
-
-
-def check_coding(column: Column) -> None:
-    """Refuse an outcome's column if its heading says that 1 does not mean one event."""
-    note = column.heading.note
-    is_reversed = re.search(r"0[=:-](yes|y\b|true)|1[=:-](no|n\b|false)", note)
-    is_reversed = is_reversed or re.search(r"^(yes=0|no=1)", note)
-    if is_reversed or re.fullmatch(r"%|percent|rate|proportion|\D*grades?([01]\W[45])?", note):
-        raise InputError(
-            column.at(
-                None,
-                f"the column {column.heading} does not count events; give one that has 1 for a "
-                "patient with the event and 0 for a patient without",
-            )
-        )
+    counts = "; a table of counts needs a column 'n' of patients" if text.isdigit() else ""
+    raise ValueError(
+        f"{name} is {cell!r:.60}; write 1 or 0, yes or no, TRUE or FALSE, or {PENDING}, or list "
+        f"the column's codes in the study's patient_file{counts}"
+    )
 
 
 def amount(trial: Trial, cell: str) -> int:
     """The position of the dose whose amount is in the cell."""
-    text = plain(cell).removesuffix(plain(trial.dose_unit))
+    text = spelled(plain(cell)).removesuffix(spelled(plain(trial.dose_unit)))
     if not cell:
         raise ValueError("dose is missing; fill it in, or remove the row if nobody was treated")
     readings = []
@@ -156,9 +158,10 @@ def amount(trial: Trial, cell: str) -> int:
             f"the dose {cell!r} could be either of two doses; write it without grouping"
         )
     if not matches:
+        fix = "declare it as 'level'" if trial.patient_file else "head the column 'dose level'"
         raise ValueError(
             f"the dose {cell!r:.60} is not in the study; use one of {', '.join(trial.labels)}, "
-            "or head the column 'dose level' if it holds levels"
+            f"or {fix} if it holds levels"
         )
     return matches[0]
 
@@ -174,41 +177,45 @@ def level(trial: Trial, cell: str) -> int:
     return int(match[1]) - 1
 
 
-def doses(column: Column, trial: Trial, *, standard: bool) -> list[int]:
-    """Each row's dose position.
-
-    A number such as 2 can be an amount or a level. The heading decides, unless only the other
-    reading looks like a trial. In a file with the ``standard`` names, ``dose`` is an amount.
-    """
-    heading = column.heading
-    if heading.unit and trial.dose_unit and letters(heading.unit) != letters(trial.dose_unit):
-        cause = f"doses are in {heading.unit!r}; give them in the study's {trial.dose_unit!r}"
-        raise InputError(column.at(None, cause))
-    reader, other_reader = (level, amount) if heading.says_levels else (amount, level)
-    stated = column.attempt(lambda cell: reader(trial, cell))
-    other = None if heading.says_amounts else column.attempt(lambda cell: other_reader(trial, cell))
-    if other is not None and other != stated and _looks_like_a_trial(other, trial):
-        # The R package trialr calls its levels "doses".
-        if stated is None and (heading.says_levels or heading.name == "doses"):
-            return other
-        is_stated = standard or heading.says_levels
-        if stated is not None and not (is_stated and _looks_like_a_trial(stated, trial)):
-            doubt = f"the column {heading} could hold amounts or levels"
-            if heading.says_levels or not standard:
-                fix = "head it 'dose (amount)', or head it 'dose level' and count from the lowest"
-                raise InputError(column.at(None, f"{doubt}, which differ here; {fix}"))
-            column.warn(None, f"{doubt}; amounts were taken, so head it 'dose level' for levels")
-    values = column.read(lambda cell: reader(trial, cell))
-    if heading.says_levels and values and trial.start_index and values[0] == 0:
-        column.warn(
-            None,
-            f"level 1 was taken as the lowest dose, {trial.labels[0]}, but the study starts at "
-            f"{trial.labels[trial.start_index]}; if levels count from the start, give amounts",
-        )
-    return values
+def marked(column: Column, marking: Marking) -> list[int]:
+    """The rows that have a listed value. Another spelling of one is refused, not passed over."""
+    listed = set(map(key, marking.values))
+    for row, cell in column.cells.items():
+        if key(cell) not in listed and (alike := [v for v in marking.values if _is_like(cell, v)]):
+            cause = f"{column} has {cell!r:.60}, but the study's patient_file lists {alike[0]!r}"
+            fix = "spell them alike, or list both; if letters are garbled, save the file as UTF-8"
+            raise InputError(column.at(row, f"{cause}; {fix}"))
+    return [row for row, cell in column.cells.items() if key(cell) in listed]
 
 
-def _looks_like_a_trial(positions: list[int], trial: Trial) -> bool:
-    """Whether these doses include the starting dose, and skip none."""
-    given = set(positions)
-    return trial.start_index in given and len(given) == max(given) - min(given) + 1
+def _is_like(cell: str, value: str) -> bool:
+    """Whether a cell is the value but for punctuation or a code page, or as No is N."""
+    if key(cell) in WORDS and key(value) in WORDS:
+        return WORDS[key(cell)] == WORDS[key(value)]
+    if any(map(str.isalpha, value)) and letters(cell) == letters(value):
+        return True
+    # A file in an unknown code page is read as Windows-1252, which keeps only ASCII as it was.
+    rest = [re.sub(r"[^ -~]|\?", "", text).casefold().split() for text in (cell, value)]
+    is_western = all(c == "\ufffd" or c.encode("cp1252", "ignore") for c in cell)
+    return bool(cell) and not value.isascii() and is_western and rest[0] == rest[1]
+
+
+def in_order(column: Column, rows: list[int]) -> list[int]:
+    """These rows, sorted by the column's dates or numbers."""
+    readings = times.dates_or_numbers(column.cells)
+    for row in rows:
+        if any(row not in reading for reading in readings):
+            cause = f"{column} has {column.cells[row]!r:.60}, which gives no order with the others"
+            fix = "give every row a number, or every row a date such as 2025-01-31"
+            raise InputError(column.at(row, f"{cause}; {fix}"))
+    # Given 06/01 and 13/01, a spreadsheet may make the first 1 June, and keep the other as text.
+    shapes = {
+        len(match[1]) == 4
+        for row in rows
+        if (match := re.match(r"(\d+)\W+\d+\W+\d", column.cells[row]))
+    }
+    orders = {tuple(sorted(rows, key=reading.__getitem__)) for reading in readings}
+    if len(orders) > 1 or len(shapes) > 1:
+        cause = f"the order of {column} is unclear, as day and month could be swapped"
+        raise InputError(column.at(None, f"{cause}; write every date as in 2025-01-31"))
+    return list(orders.pop())

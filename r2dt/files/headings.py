@@ -5,7 +5,10 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
+from r2dt.declaration import plain
+
 NEEDED = ("dose", "efficacy", "toxicity")
+REVERSED, UNKNOWN = "says the opposite", "explains codes in words that are not known"
 
 _NUMBER_OF = r"(n|no|num|number|total)?(of)?(patients|pts)?(with)?"
 _UNIT = r"(mg|mcg|ug|μg|ng|g|ml|gy|iu)(per)?(kg|m2|day)?"
@@ -14,6 +17,7 @@ _ENTRY = r"(first)?(treat|dos|enrol|entry|start|regist)[a-z]*"
 _PEOPLE = r"(patients|pts|pats|subjects|participants|treated|enrolled|dosed|(sample|cohort)size)"
 
 # Each role's names, without spaces or punctuation. The first role that matches is taken.
+# These are closed: a file with other names needs a declaration.
 NAMES = {
     "dose": rf"(doses?|dosage)(given|amount|level|index|number|no)?(in)?({_UNIT})?|level|dl",
     "efficacy": _NUMBER_OF
@@ -38,16 +42,35 @@ NAMES = {
 }
 
 
-def plain(text: str) -> str:
-    """Lower case, without spaces, invisible marks or a spreadsheet's leading apostrophe."""
-    folded = unicodedata.normalize("NFKC", text).casefold()
-    visible = "".join(c for c in folded if not c.isspace() and unicodedata.category(c) != "Cf")
-    return visible.strip("'")
-
-
 def letters(text: str) -> str:
     """Letters and digits alone, since R turns ``Dose (mg/kg)`` into ``Dose..mg.kg.``."""
     return re.sub(r"[\W_]", "", plain(text))
+
+
+def spelled(text: str) -> str:
+    """Text without spaces, in which a power of ten has one spelling: ``×10⁶`` is ``x10^6``."""
+    joined = "".join(unicodedata.normalize("NFKC", text).split())
+    return re.sub(r"[×xX*·]10(\^|\*\*|[eE])?", "x10", joined)
+
+
+def same_unit(one: str, other: str) -> bool:
+    return len({letters(re.sub("^x10", "10", spelled(unit))) for unit in (one, other)}) == 1
+
+
+def codes_doubt(note: str) -> str:
+    """What is amiss with a note such as ``0=yes;1=no``, if 1 were taken as the event."""
+    yes, no = r"(yes|y\b|true|present)", r"(no|n\b|false|absent)"
+
+    def says(code: int, word: str) -> bool:
+        return bool(re.search(rf"(?<![\d.]){code}[=:-]{word}|^{word}[=:]{code}", note))
+
+    if says(0, yes) or says(1, no):
+        return REVERSED
+    if says(1, yes) or says(0, no):
+        return ""
+    codes = set(re.findall(r"(?<![\d.])[01](?![\d.])", note))
+    explains = len(codes) == 2 or re.search(r"(?<![\d.<>])([01]|\by)[=:]|[a-z]{2}=[01]\b", note)
+    return UNKNOWN if explains and re.search(r"[^\W\d]", note) else ""
 
 
 @dataclass(frozen=True)
@@ -58,14 +81,6 @@ class Heading:
     name: str
     note: str
     role: str | None
-
-    def __str__(self) -> str:
-        return repr(" ".join(self.typed.split())[:60])
-
-    @property
-    def is_standard(self) -> bool:
-        """Whether it is ``dose``, ``efficacy`` or ``toxicity``, and not another name for one."""
-        return self.name in NEEDED
 
     @property
     def says_levels(self) -> bool:

@@ -1,32 +1,31 @@
-"""Patient files: a row for each patient, or a row of counts for each dose."""
+"""Read a patient file as its declaration says: the study's, or else one proposed from the file."""
 
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from r2dt.declaration import Coding, PatientFile
 from r2dt.errors import InputError
 from r2dt.files import patient_checks
 from r2dt.files.bundled import DATA
 from r2dt.files.columns import (
     Column,
     amount,
-    check_coding,
-    choose,
-    doses,
-    foremost,
+    events,
+    in_order,
+    level,
+    marked,
     outcome,
     whole_number,
 )
-from r2dt.files.headings import NEEDED, heading, is_header, is_standard_header, letters, plain
-from r2dt.files.sheets import Rows, Sheet, find_table
-from r2dt.files.table_kind import size_column
-from r2dt.limits import MAX_PATIENTS
+from r2dt.files.patient_table import Table, open_table
+from r2dt.files.proposal import propose
 from r2dt.trial import Counts, Trial
 
-TOTALS = ("total", "totals", "all", "overall", "sum", "alldoses")
+Named = dict[str, Column]  # the column under each key of a declaration
 
 
 @dataclass(frozen=True)
@@ -43,6 +42,9 @@ class PatientRecord:
 def load_patients(path: str | Path, trial: Trial) -> Counts:
     """Count the patients in a CSV or xlsx file. A row that cannot be read is refused by number.
 
+    The file is read as ``trial.patient_file`` declares, so give the study's own trial. With no
+    declaration, the columns are guessed from their headings.
+
     Examples
     --------
     >>> import r2dt
@@ -54,7 +56,7 @@ def load_patients(path: str | Path, trial: Trial) -> Counts:
 
 
 def read_patients(path: str | Path, trial: Trial) -> PatientRecord:
-    """Count the patients as :func:`load_patients` does, and say what was read.
+    """Count the patients as :func:`load_patients` does, and say what was read and what was not.
 
     Examples
     --------
@@ -63,174 +65,99 @@ def read_patients(path: str | Path, trial: Trial) -> PatientRecord:
     >>> print(read_patients(r2dt.data_file("example-patients.csv"), trial))  # doctest: +ELLIPSIS
     Read 12 patients from the bundled example-patients.csv, a row for each: dose from 'dose' ...
     """
-    sheet = find_table(path, is_standard_header, is_header)
-    if sheet is None:
-        raise InputError(
-            f"{path}: no row names all the columns dose, efficacy (or eff, response) and toxicity "
-            "(or tox, DLT); add that header, with commas, semicolons or tabs between the columns"
-        )
-    columns, totals = _columns(sheet, str(path), trial)
-    rivals = {name: [each for each in columns if each.heading.role == name] for name in NEEDED}
-    standard = is_standard_header(sheet.header)
-    best = {name: foremost(rivals[name]) if standard else rivals[name] for name in NEEDED}
-    _check_formulas(sheet, [column for name in NEEDED for column in best[name]])
-    dose, given = choose(
-        best["dose"], rivals["dose"], partial(doses, trial=trial, standard=standard)
-    )
-    outcomes = [choose(best[name], rivals[name], _events)[0] for name in NEEDED[1:]]
-    if len(set(given)) == len(given):  # a column n with no results would hide a table of counts
-        _check_formulas(sheet, [each for each in columns if each.heading.role == "size"])
-    size = size_column(columns, given, outcomes, trial)
+    table = open_table(path, trial)
+    declared = trial.patient_file or propose(table, trial)
+    named = {part: table.column(name) for part, name in declared.headings().items()}
+    for column in named.values():
+        column.check_calculated()
+        column.warn_if_stale()
 
-    if size is not None:
-        counted = [size, *outcomes, *[each for each in columns if each.heading.role == "both"][:1]]
-        _check_formulas(sheet, [size, *counted[3:]])
-        counts, remark = _by_dose(given, counted, totals, trial), ""
-    elif totals:
-        raise InputError(dose.at(totals[0][0], "a total follows single patients; remove it"))
-    else:
-        counts, remark = _by_patient(columns, given, outcomes, trial)
-    total = int(counts.patients.sum())
-    are_amounts = dose.attempt(partial(amount, trial)) == given
-    return PatientRecord(
-        counts,
-        f"Read {total} patient{'s' * (total != 1)} from {_name(path, sheet)}, "
-        + (
-            "a row for each: "
-            if size is None
-            else f"a table of counts: patients from {size.heading}, "
-        )
-        + f"dose from {dose.heading} (as {'amounts' if are_amounts else 'levels'}), "
-        + f"efficacy from {outcomes[0].heading} and toxicity from {outcomes[1].heading}.{remark}",
-    )
+    left_out = marked(named["leave_out"], declared.leave_out) if declared.leave_out else []
+    rows = [row for row in table.rows if row not in left_out]
+    if declared.order:
+        rows = in_order(named["order"], rows)
+    kept = {part: column.only(rows) for part, column in named.items()}
+    backfill = marked(kept["backfill"], declared.backfill) if declared.backfill else []
+    dose, reader = (kept["dose"], amount) if declared.dose else (kept["level"], level)
+    doses = dict(zip(rows, dose.read(partial(reader, trial)), strict=True))
+    if declared.patient:
+        patient_checks.refuse_repeats([kept["patient"]])
 
+    count = _by_dose if declared.count else _by_patient
+    counts, sizes = count(table, kept, declared, doses, trial)
+    escalation = {row: doses[row] for row in rows if sizes[row] and row not in backfill}
+    if declared.order or not declared.count:  # a table of counts is often sorted by dose
+        history = tuple(dose for row, dose in escalation.items() for _ in range(sizes[row]))
+        current = np.array(history[-1]) if history else None if backfill else counts.current
+        counts = replace(counts, current=current, history=history)
 
-def _name(path: str | Path, sheet: Sheet) -> str:
-    name = f"the bundled {Path(path).name}" if Path(path).resolve().parent == DATA else str(path)
-    return f"{name} (sheet {sheet.title!r})" if sheet.title else name
-
-
-def _events(column: Column) -> list[int | None]:
-    """An outcome's cells as far as they can be read before the kind of table is known."""
-    check_coding(column)
-
-    def event(cell: str) -> int | None:
-        with suppress(ValueError):
-            return whole_number(cell)
-        return outcome(str(column.heading.role), cell)
-
-    return column.read(event)
-
-
-def _columns(sheet: Sheet, source: str, trial: Trial) -> tuple[list[Column], Rows]:
-    """The table under the header, column by column, and apart from it any rows of totals."""
-    header = sheet.header
-    rows = [row for row in sheet.rows if list(map(plain, row[1])) != list(map(plain, header))]
-    above = [row for row in rows if row[0] < sheet.header_row]
-    body = rows[len(above) :]
-    if len(body) > 2 * MAX_PATIENTS:
-        raise InputError(f"{source}: has {len(body)} rows; the limit is {MAX_PATIENTS} patients")
-    if not sheet.title and _has_row_names(header, body, trial):
-        header = ["", *header]
-    headings = [heading(cell) for cell in header]
-    places = [[i for i, each in enumerate(headings) if each.role == name] for name in NEEDED]
-
-    for number, cells in above:
-        if _is_a_patient(*(_cell(cells, place[0]) for place in places)):
-            raise InputError(
-                f"{source}, row {number}: a patient is listed above the header; move the header up"
-            )
-    for number, cells in body:
-        if any(cells[len(header) :]) and not sheet.title:
-            raise InputError(
-                f"{source}, row {number}: has more cells than the header, so its columns are "
-                "unclear; put quotes around a value that contains the separator"
-            )
-    if any(each.role == "size" for each in headings):
-        totals = [row for row in body[-1:] if letters(_cell(row[1], places[0][0])) in TOTALS]
-        body = body[: len(body) - len(totals)]
-    else:
-        totals = []
-    columns = [
-        Column(source, sheet.header_row, i, each, {row: _cell(cells, i) for row, cells in body})
-        for i, each in enumerate(headings)
+    unused = table.besides(named.values())
+    patient_checks.warn_of_misreadings(table, named, unused, declared, trial)
+    counts = patient_checks.check_current(counts, named, unused, escalation, trial)
+    marks = {"left out": ("leave_out", left_out), "counted as backfill": ("backfill", backfill)}
+    remarks = [
+        f"{len(found)} row{'s' * (len(found) != 1)} {what}, by {named[part]}."
+        for what, (part, found) in marks.items()
+        if part in named
     ]
-    groups = ("cohort", "site")
-    return [each.filled_down() if each.heading.role in groups else each for each in columns], totals
+    if unused:
+        remarks.append(f"Not used: {', '.join(map(patient_checks.describe, unused))}.")
+    if counts.current is None and counts.current_doubt:
+        remarks.append(counts.current_doubt)
+    return PatientRecord(counts, " ".join([_opening(table, named, counts), *remarks]))
 
 
-def _cell(cells: list[str], position: int) -> str:
-    return cells[position] if position < len(cells) else ""
-
-
-def _is_a_patient(dose: str, efficacy: str, toxicity: str) -> bool:
-    with suppress(ValueError):
-        outcome("efficacy", efficacy)
-        outcome("toxicity", toxicity)
-        return any(map(str.isdigit, dose))
-    return False
-
-
-def _has_row_names(header: list[str], body: Rows, trial: Trial) -> bool:
-    """Whether each row opens with a name that has no heading, as R's write.table has it."""
-    rows = [cells for _, cells in body]
-    if {len(cells) for cells in rows} != {len(header) + 1} or not any(row[-1] for row in rows):
-        return False
-    place = [heading(cell).role for cell in header].index("dose")
-    names = [cells[0] for cells in rows]
-    with suppress(ValueError):  # the extra cell may be half of a dose with a decimal comma
-        for cells in rows:
-            amount(trial, ",".join(cells[place : place + 2]))
-        return False
-    return len(set(names)) == len(names)
-
-
-def _check_formulas(sheet: Sheet, columns: list[Column]) -> None:
-    """Refuse a column whose formulas hold no results, or the zeros that stand in for them."""
-    for column in columns:
-        doubts = {
-            row: is_empty
-            for (row, position), is_empty in sheet.unsure.items()
-            if position == column.position and row > sheet.header_row
-        }
-        fix = "open the workbook in a spreadsheet, recalculate it and save it"
-        if row := next((row for row in doubts if doubts[row]), None):
-            name = column.heading.role if column.heading.role in NEEDED else column.heading
-            cause = f"{name} is missing, because the formulas were never calculated"
-            raise InputError(column.at(row, f"{cause}; {fix}"))
-        if doubts:
-            column.warn(min(doubts), f"the formulas of {column.heading} may be out of date; {fix}")
+def _opening(table: Table, named: Named, counts: Counts) -> str:
+    path, total = Path(table.source), int(counts.patients.sum())
+    name = f"the bundled {path.name}" if path.resolve().parent == DATA else table.source
+    sheet = f" (sheet {table.title!r})" if table.title else ""
+    kind = "a table of counts" if "count" in named else "a row for each"
+    phrases = {
+        "count": "patients from {}",
+        "dose": "dose from {} (as amounts)",
+        "level": "dose from {} (as levels)",
+        "efficacy": "efficacy from {}",
+        "toxicity": "toxicity from {}",
+        "both": "both outcomes from {}",
+        "patient": "labels from {}",
+        "order": "order from {}",
+    }
+    *others, last = (text.format(named[part]) for part, text in phrases.items() if part in named)
+    return (
+        f"Read {total} patient{'s' * (total != 1)} from {name}{sheet}, {kind}: "
+        f"{', '.join(others)} and {last}."
+    )
 
 
 def _by_patient(
-    columns: list[Column], given: list[int], outcomes: list[Column], trial: Trial
-) -> tuple[Counts, str]:
-    """The counts, and a remark if the rows are out of order."""
-    efficacy, toxicity = (each.read(partial(outcome, str(each.heading.role))) for each in outcomes)
-    patient_checks.check_repeats(columns, given)
-    if len(given) > trial.max_patients:
-        raise InputError(
-            columns[0].at(
-                list(columns[0].cells)[trial.max_patients],
-                f"this is patient {trial.max_patients + 1}, but max_patients is "
-                f"{trial.max_patients}; remove the extra rows or raise max_patients",
-            )
-        )
-    patient_checks.check_evaluable(columns)
-    counts = trial.tally(zip(given, efficacy, toxicity, strict=True))
-    if given and (order := patient_checks.against_the_order(columns, given)):
-        remark = (
-            f" The rows are not in the order of {order.heading}, so the current dose is unknown."
-        )
-        return replace(counts, current=None), remark
-    return counts, ""
+    table: Table, kept: Named, declared: PatientFile, doses: dict[int, int], trial: Trial
+) -> tuple[Counts, dict[int, int]]:
+    """The counts where each row is a patient, and the patients in each row."""
+    for row, _ in table.totals:
+        raise InputError(kept["efficacy"].at(row, "a total follows single patients; remove it"))
+    efficacy = kept["efficacy"].read(_decoder("efficacy", declared.efficacy))
+    toxicity = kept["toxicity"].read(_decoder("toxicity", declared.toxicity))
+    if len(doses) > (most := trial.max_patients):
+        cause = f"this is patient {most + 1}, but max_patients is {most}"
+        fix = f"raise max_patients to {len(doses)} or more, so that every patient is counted"
+        raise InputError(kept["efficacy"].at(list(doses)[most], f"{cause}; {fix}"))
+    counts = trial.tally(zip(doses.values(), efficacy, toxicity, strict=True))
+    return counts, dict.fromkeys(doses, 1)
 
 
-def _by_dose(given: list[int], counted: list[Column], totals: Rows, trial: Trial) -> Counts:
-    """Sum the columns of patients, responses, toxicities and, if there is one, both."""
-    size = counted[0]
-    table = np.array([column.read(whole_number) for column in counted], dtype=np.int64)
-    for row, (patients, responses, toxicities, *both) in zip(size.cells, table.T, strict=True):
+def _decoder(name: str, coding: Coding) -> Callable[[str], int | None]:
+    return partial(outcome, name, meanings=coding.meanings())
+
+
+def _by_dose(
+    table: Table, kept: Named, declared: PatientFile, doses: dict[int, int], trial: Trial
+) -> tuple[Counts, dict[int, int]]:
+    """The counts where each row holds counts, and the patients in each row."""
+    size = kept["count"]
+    sizes = dict(zip(doses, size.read(whole_number), strict=True))
+    outcomes = [kept[part] for part in ("efficacy", "toxicity", "both") if part in kept]
+    numbers = np.array([[*sizes.values()], *(events(each, sizes) for each in outcomes)], dtype=int)
+    for row, (patients, responses, toxicities, *both) in zip(doses, numbers.T, strict=True):
         if max(responses, toxicities) > patients:
             cause = f"has more events than its {patients} patients; give counts, not percentages"
             raise InputError(size.at(row, cause))
@@ -238,23 +165,20 @@ def _by_dose(given: list[int], counted: list[Column], totals: Rows, trial: Trial
         if both and not fewest <= both[0] <= most:
             cause = f"{both[0]} cannot have had both outcomes; give from {fewest} to {most}"
             raise InputError(size.at(row, cause))
-    for row, cells in totals:
-        for column, total in zip(counted, table.sum(axis=1), strict=True):
-            stated = _cell(cells, column.position)
-            if stated.isdecimal() and int(stated) != total:
-                cause = f"{column.heading} adds up to {total}, not {stated}; correct one of them"
-                raise InputError(size.at(row, cause))
+    if len(doses) == len(table.rows):  # a total may or may not include rows that are left out
+        for column, total in zip([size, *outcomes], numbers.sum(axis=1), strict=True):
+            table.check_total(column, total)
 
     # The table fixes the joint outcomes where a row leaves no choice, as with no toxicities.
-    most = table[1:3].min(axis=0)
-    if len(table) == 3 and np.array_equal(most, np.maximum(table[1] + table[2] - table[0], 0)):
-        table = np.vstack([table, most])
-    patients, responses, toxicities, *joint = table @ np.eye(len(trial.doses), dtype=int)[given]
+    most, fewest = numbers[1:3].min(axis=0), np.maximum(numbers[1] + numbers[2] - numbers[0], 0)
+    if not declared.both and np.array_equal(most, fewest):
+        numbers = np.vstack([numbers, most])
+    at_dose = np.eye(len(trial.doses), dtype=int)[list(doses.values())]
+    patients, responses, toxicities, *joint = numbers @ at_dose
     tried = np.flatnonzero(patients) if patients.any() else [trial.start_index]
     current = np.array(tried[0]) if len(tried) == 1 else None
+    counts = Counts(patients, responses, toxicities, next(iter(joint), None), current)
     try:
-        return trial.counts(
-            Counts(patients, responses, toxicities, next(iter(joint), None), current)
-        )
+        return trial.counts(counts), sizes
     except InputError as error:
-        raise InputError(f"{size.source}: {error}") from None
+        raise InputError(f"{table.source}: {error}") from None

@@ -69,6 +69,24 @@ def find_table(path: str | Path, *headers: IsHeader) -> Sheet | None:
     return None
 
 
+def nearest_table(path: str | Path, score: Callable[[list[str]], int]) -> Sheet:
+    """For a refusal: the sheet headed by the row of highest score, or else the fullest row."""
+    content = read_bytes(path)
+    if content.startswith(b"PK\x03\x04"):
+        sheets = _worksheets(content, path)
+    else:
+        with warnings.catch_warnings(action="ignore"):  # find_table has spoken of the encoding
+            text = decode(content, path)
+        sheets = []
+        for separator in [each for each in SEPARATORS[:-1] if each in text] or " ":
+            with suppress(InputError):
+                sheets.append(Sheet(_delimited(text, separator, path)))
+    options = [replace(sheet, header_row=row) for sheet in sheets for row, _ in sheet.rows[:50]]
+    if not options:
+        raise InputError(f"{path}: holds no table; give a header, and a row for each patient")
+    return max(options, key=lambda each: (score(each.header), sum(map(bool, each.header))))
+
+
 def _possible_headers(text: str, separator: str) -> Iterator[list[str]]:
     """The rows, read leniently, so that a fault in the quoting is reported as that."""
     lines = [line for line in text.split("\n") if separator in line]

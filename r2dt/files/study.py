@@ -1,10 +1,11 @@
 """A study: one trial and prior, with named designs and scenarios."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 from r2dt.designs.dose_finder import DoseFinder
+from r2dt.elicitation.fit import Elicited
 from r2dt.errors import InputError
 from r2dt.models.posterior import Prior
 from r2dt.scenario import Scenario
@@ -16,13 +17,18 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Study:
-    """What a study file holds: the ``trial``, ``prior``, ``designs`` and ``scenarios``."""
+    """What a study file holds: the ``trial``, ``prior``, ``designs`` and ``scenarios``.
+
+    Its ``patient_file`` section is part of the ``trial``. ``interviews`` holds the fit for each
+    design whose utility names an answers file.
+    """
 
     trial: Trial
     prior: Prior
     designs: dict[str, DoseFinder]
     scenarios: dict[str, Scenario]
     source: str = "the study"
+    interviews: dict[str, Elicited] = field(default_factory=dict)
 
     def design(self, name: str | None = None) -> DoseFinder:
         """A design by name; by default the first."""

@@ -12,8 +12,9 @@ from pydantic.dataclasses import dataclass
 from r2dt.designs.dose_finder import DoseFinder
 from r2dt.errors import InputError
 from r2dt.files.bundled import DATA, STUDIES
-from r2dt.files.design_entries import DesignEntry
+from r2dt.files.design_entries import DesignEntry, fit_named_answers
 from r2dt.files.document import Document
+from r2dt.files.headings import spelled
 from r2dt.files.prior_entries import PriorEntry
 from r2dt.files.running_notebook import notebook_folder
 from r2dt.files.study import Study
@@ -21,7 +22,7 @@ from r2dt.scenario import Scenario
 from r2dt.trial import Trial
 from r2dt.values import suggest
 
-AMOUNT_AND_UNIT = re.compile(r"([\d.,]++(?:[eE][-+]?\d+)?+) *([^\W\d_].*)")
+AMOUNT_AND_UNIT = re.compile(r"([\d.,]++(?:[eE][-+]?\d+)?+) *((?:[^\W\d_]|[×*·%]).*)")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,8 +48,8 @@ def study_path(study: str | Path) -> Path:
 def load_study(study: str | Path = "paper") -> Study:
     """Read a study file, or a bundled study by name.
 
-    The bundled studies are ``paper``, ``recalibrated``, ``safeguarded``, ``example`` and
-    ``matchpoint``.
+    The bundled studies are ``recommended``, which is the one to start from, ``paper``,
+    ``recalibrated``, ``safeguarded``, ``example`` and ``matchpoint``.
 
     Examples
     --------
@@ -60,8 +61,10 @@ def load_study(study: str | Path = "paper") -> Study:
     entries = document.read(_StudyFile)
     trial = Trial(*(getattr(entries, field.name) for field in dataclasses.fields(Trial)))
     prior = entries.prior.build(trial, document) if entries.prior else None
-    designs = {}
+    designs, interviews = {}, {}
     for name, entry in entries.designs.items():
+        if fit := fit_named_answers(entry, document, name):
+            interviews[name], entry = fit, dataclasses.replace(entry, utility=fit.utility)  # type: ignore[arg-type]
         with document.at("designs", name):
             designs[name] = entry.build(trial, prior)
         _warn_of_cutoffs(document, name, designs[name])
@@ -69,7 +72,8 @@ def load_study(study: str | Path = "paper") -> Study:
     for name, scenario in scenarios.items():
         with document.at("scenarios", name):
             scenario.check_fits(trial)
-    return Study(trial, prior or next(iter(designs.values())).prior, designs, scenarios, str(study))
+    prior = prior or next(iter(designs.values())).prior
+    return Study(trial, prior, designs, scenarios, str(study), interviews)
 
 
 def _warn_of_a_copy(study: str) -> None:
@@ -94,7 +98,7 @@ def _take_out_units(document: Document) -> None:
 
     def check(place: tuple[str | int, ...], found: str) -> None:
         unit = str(content["dose_unit"])
-        if found and found.replace(" ", "") != unit.replace(" ", ""):
+        if found and spelled(found) != spelled(unit):
             fix = "give every dose in one unit, as in [500 mg, 1000 mg]"
             raise document.error(place, f"the unit {found!r:.40} is not {unit!r:.40}; {fix}")
 

@@ -4,9 +4,9 @@ import re
 from functools import partial
 from itertools import pairwise
 
+from r2dt.declaration import plain
 from r2dt.errors import InputError
-from r2dt.files.columns import Column, outcome, whole_number
-from r2dt.files.headings import plain
+from r2dt.files.columns import Column, having, outcome, whole_number
 from r2dt.trial import Trial
 
 
@@ -14,34 +14,34 @@ def size_column(
     columns: list[Column], doses: list[int], outcomes: list[Column], trial: Trial
 ) -> Column | None:
     """The column that counts each row's patients; None if each row is one patient."""
-    roles = {column.heading.role for column in columns}
     is_binary = all(column.attempt(partial(outcome, "")) is not None for column in outcomes)
     is_plural = any(column.heading.says_counts for column in outcomes)
     is_by_dose = len(set(doses)) == len(doses)
-    cohorts = [_texts(column) for column in columns if column.heading.role == "cohort"]
+    cohorts = [_texts(column) for column in having(columns, "cohort")]
     is_by_cohort = any(len(set(cohort)) == len(doses) for cohort in cohorts)
+    for column in having(columns, "size") if is_by_dose or is_by_cohort else []:
+        column.check_calculated()  # a column n with no results would hide a table of counts
     # Rows that share a dose are patients if they have labels, or are as many as their cohort.
-    are_within = not is_by_dose and ("label" in roles or _fill_their_cohorts(columns, cohorts))
-    if is_binary and ("patient" in roles or (are_within and not is_by_cohort)):
+    are_within = not is_by_dose and (having(columns, "label") or _fill(columns, cohorts))
+    if is_binary and (having(columns, "patient") or (are_within and not is_by_cohort)):
         return None
     sizes = [
         column
         for column in columns
-        if column.heading.role == "size" or (column.heading.role == "evaluable" and _many(column))
+        if column.role == "size" or (column.role == "evaluable" and _many(column))
         if any(re.match(r"(n=)?\d", text) for text in _texts(column))
     ]
     if is_binary and not (is_plural and is_by_dose):
-        sizes = [column for column in sizes if not _numbers_the_rows(column, is_by_dose, trial)]
+        are_cohorts = is_plural and is_by_cohort and trial.cohort_size > 1
+        sizes = [each for each in sizes if not _numbers_rows(each, is_by_dose, are_cohorts, trial)]
     if not sizes:
-        unnamed = any(column.heading.role is None and _many(column) for column in columns)
-        if is_binary and is_by_dose and trial.cohort_size > 1 and (is_plural or unnamed):
-            doubt = "each row was taken as one patient; if it is a dose's counts, head their number"
-            columns[0].warn(None, f"{doubt} of patients 'n'")
+        if is_binary and trial.cohort_size > 1:
+            _warn_of_counts(columns, is_by_dose, is_by_cohort, is_plural, trial)
         return None
 
     size = sizes[0]
     if other := next((each for each in sizes if _texts(each) != _texts(size)), None):
-        cause = f"the columns {size.heading} and {other.heading} both count patients, and differ"
+        cause = f"the columns {size} and {other} both count patients, and differ"
         raise InputError(size.at(None, f"{cause}; keep the one that the outcomes are out of"))
     # With 0 and 1 alone, a row could also be one patient, or n patients who fared alike.
     has_words = any(text[:1].isalpha() for column in outcomes for text in _texts(column))
@@ -50,22 +50,36 @@ def size_column(
     return size
 
 
-def _fill_their_cohorts(columns: list[Column], cohorts: list[list[str]]) -> bool:
-    sizes = [column.attempt(whole_number) for column in columns if column.heading.role == "size"]
+def _warn_of_counts(
+    columns: list[Column], is_by_dose: bool, is_by_cohort: bool, is_plural: bool, trial: Trial
+) -> None:
+    """Warn if rows that were taken as patients could be counts, under a heading of any name."""
+    doubt = "each row was taken as one patient; if it holds counts"
+    for column in (each for each in columns if each.role is None and _many(each)):
+        numbers = column.read(whole_number)
+        full = sum(number in (trial.cohort_size, 2 * trial.cohort_size) for number in numbers)
+        if is_by_dose or is_by_cohort or (min(numbers) and 2 * full > len(numbers)):
+            column.warn(None, f"{doubt} out of {column}, head that 'n', or declare it as 'count'")
+            return
+    if is_by_dose and is_plural:
+        columns[0].warn(None, f"{doubt}, head their number of patients 'n'")
+
+
+def _fill(columns: list[Column], cohorts: list[list[str]]) -> bool:
+    sizes = [column.attempt(whole_number) for column in having(columns, "size")]
     return any([cohort.count(each) for each in cohort] in sizes for cohort in cohorts)
 
 
-def _numbers_the_rows(column: Column, is_by_dose: bool, trial: Trial) -> bool:
+def _numbers_rows(column: Column, is_by_dose: bool, are_cohorts: bool, trial: Trial) -> bool:
     """Whether a column such as ``n`` is something other than a count, beside single patients."""
     values = column.attempt(float)
     if values and min(values) > trial.max_patients:
         if is_by_dose:
-            column.warn(None, f"{column.heading} exceeds max_patients, so each row is one patient")
+            column.warn(None, f"{column} exceeds max_patients, so each row is one patient")
         return True
     numbers = column.attempt(whole_number)
     if numbers is None:  # labels such as 01-003, unless some are counts
         return all(not text.split("(")[0].isdigit() for text in _texts(column))
-    are_distinct = len(set(numbers)) == len(numbers)
     if set(numbers) == {1}:
         return True
     if is_by_dose:
@@ -74,14 +88,18 @@ def _numbers_the_rows(column: Column, is_by_dose: bool, trial: Trial) -> bool:
         if trial.cohort_size > 1:
             raise _unclear(column)
     elif numbers[0] == 1 and all(after in (1, before + 1) for before, after in pairwise(numbers)):
-        return True
-    elif not are_distinct:
+        if not are_cohorts:
+            return True
+    elif len(set(numbers)) < len(numbers):
         return False
-    elif max(numbers) - min(numbers) == len(numbers) - 1 or sum(numbers) > trial.max_patients:
-        return True
-    elif numbers != sorted(numbers):
+    elif sum(numbers) > trial.max_patients or sorted(numbers) == [*range(1, len(numbers) + 1)]:
+        if not are_cohorts:
+            return True
+    elif are_cohorts or (
+        numbers != sorted(numbers) and max(numbers) - min(numbers) >= len(numbers)
+    ):
         return False
-    column.warn(None, f"{column.heading} was taken to number the rows, and not to count patients")
+    column.warn(None, f"{column} was taken to number the rows, and not to count patients")
     return True
 
 
@@ -89,7 +107,7 @@ def _unclear(size: Column) -> InputError:
     return InputError(
         size.at(
             None,
-            f"it is unclear whether {size.heading} counts each row's patients; if a row is one "
+            f"it is unclear whether {size} counts each row's patients; if a row is one "
             "patient, remove that column, and if it holds counts, give them as numbers under the "
             "headings dose, n, responses and toxicities",
         )

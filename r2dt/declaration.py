@@ -1,0 +1,143 @@
+"""What a study says that its patient file means: its ``patient_file`` section."""
+
+import re
+import unicodedata
+from itertools import combinations
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
+from pydantic.dataclasses import dataclass
+
+from r2dt.values import Value
+
+
+def plain(text: str) -> str:
+    """Lower case, without spaces, invisible marks or a spreadsheet's leading apostrophe."""
+    folded = unicodedata.normalize("NFKC", text).casefold()
+    visible = "".join(c for c in folded if not c.isspace() and unicodedata.category(c) != "Cf")
+    return visible.strip("'")
+
+
+def key(text: str) -> str:
+    """The form in which headings and values are matched, where 3.0 is 3."""
+    return re.sub(r"^(-?\d+)[.,]0+$", r"\1", plain(text))
+
+
+def _read_name(value: Any) -> str:
+    if not isinstance(value, str | int | float) or not plain(str(value)):
+        raise ValueError("give one column's heading, in quotes if it has punctuation")
+    return str(value)
+
+
+def _read_codes(value: Any) -> tuple[str, ...]:
+    codes = value if isinstance(value, list | tuple | set | range) else [value]
+    if not codes or not all(isinstance(code, str | int | float) for code in codes):
+        raise ValueError("list one or more values, such as [CR, PR]; an empty cell is ''")
+    return tuple(map(str, codes))
+
+
+Name = Annotated[str, BeforeValidator(_read_name)]
+Codes = Annotated[tuple[str, ...], BeforeValidator(_read_codes)]
+
+
+@dataclass(frozen=True)
+class Coding(Value):
+    """An outcome's ``column``, and its codes. With none, it holds 1 or 0, yes or no, or pending."""
+
+    column: Name
+    event: Codes | None = None
+    no_event: Codes | None = None
+    pending: Codes | None = None
+
+    def __post_init__(self) -> None:
+        lists = {"event": self.event, "no_event": self.no_event, "pending": self.pending}
+        if any(lists.values()) and not (self.event and self.no_event):
+            raise ValueError("list the values of both 'event' and 'no_event'")
+        for one, other in combinations(lists, 2):
+            for code in lists[one] or ():
+                if key(code) in map(key, lists[other] or ()):
+                    raise ValueError(f"{code!r} is in both {one!r} and {other!r}; keep it in one")
+
+    def meanings(self) -> dict[str, int | None]:
+        """What each listed code means: 1, 0, or None for pending."""
+        lists = {1: self.event, 0: self.no_event, None: self.pending}
+        return {key(code): meaning for meaning, codes in lists.items() for code in codes or ()}
+
+
+@dataclass(frozen=True)
+class Marking(Value):
+    """The rows in which a ``column`` has one of these ``values``."""
+
+    column: Name
+    values: Codes
+
+
+def _read_outcome(value: Any) -> Any:
+    if isinstance(value, dict):  # a list left blank must not pass for the usual codes
+        return {name: [] if each is None else each for name, each in value.items()}
+    return value if isinstance(value, Coding) else {"column": value}
+
+
+Outcome = Annotated[Coding, BeforeValidator(_read_outcome)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PatientFile(Value):
+    """The columns of a trial's patient file, by their headings. No other column is used.
+
+    Parameters
+    ----------
+    dose, level
+        Give one: the dose as an amount, or as a level from 1.
+    efficacy, toxicity
+        A heading, or a ``column`` with its codes for ``event``, ``no_event`` and ``pending``.
+    patient
+        Each patient's label. One that is repeated is refused.
+    order
+        Dates or numbers, in whose order the rows are put.
+    leave_out, backfill
+        A ``column`` and its ``values``: rows that are not counted, and rows that are counted but
+        never give the current dose.
+    count, both
+        Where each row holds counts: its patients, and those who had both outcomes.
+
+    Examples
+    --------
+    >>> import dataclasses, r2dt
+    >>> grades = {"column": "Worst grade", "event": [3, 4, 5], "no_event": [0, 1, 2]}
+    >>> declared = PatientFile(dose="Planned dose", efficacy="Responded", toxicity=grades)
+    >>> trial = dataclasses.replace(r2dt.load_study("example").trial, patient_file=declared)
+    >>> trial.patient_file.toxicity.event
+    ('3', '4', '5')
+    """
+
+    dose: Name | None = None
+    level: Name | None = None
+    efficacy: Outcome
+    toxicity: Outcome
+    patient: Name | None = None
+    order: Name | None = None
+    leave_out: Marking | None = None
+    backfill: Marking | None = None
+    count: Name | None = None
+    both: Name | None = None
+
+    def __post_init__(self) -> None:
+        if (self.dose is None) == (self.level is None):
+            raise ValueError("give one of 'dose', for a column of amounts, and 'level'")
+        if self.both and not self.count:
+            raise ValueError("'both' is for a table of counts; add 'count', or remove it")
+        if self.count and (self.efficacy.event or self.toxicity.event):
+            raise ValueError("with 'count' the outcomes are numbers; give their headings alone")
+        names = {part: key(name) for part, name in self.headings().items()}
+        # One column can hold both outcomes, as the letters N, E, T and B do.
+        codes = self.efficacy.meanings(), self.toxicity.meanings()
+        may_share = [("efficacy", "toxicity")] if all(codes) and codes[0] != codes[1] else []
+        parts = [part for part in names if part not in ("patient", "leave_out", "backfill")]
+        for one, other in combinations(parts, 2):
+            if names[one] == names[other] and (one, other) not in may_share:
+                raise ValueError(f"{one!r} and {other!r} name the same column; correct one")
+
+    def headings(self) -> dict[str, str]:
+        """The heading under each key that is given."""
+        return {part: getattr(each, "column", each) for part, each in vars(self).items() if each}
