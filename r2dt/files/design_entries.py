@@ -18,7 +18,7 @@ from r2dt.models.posterior import Prior
 from r2dt.stopping import StoppingKind
 from r2dt.trial import Trial
 from r2dt.utility import UtilityKind
-from r2dt.values import Probability, Value, tag
+from r2dt.values import NonNegative, Probability, Value, tag
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,10 @@ class _ModelBasedEntry(Value):
     no_skip_down: bool = False
     never_above_toxic: bool = False
     escalation_limit: Probability | None = None
+    optimism: NonNegative = 0
+    p_elimination: Probability | None = None
+    try_next_dose: bool = False
+    select_tried: bool = False
 
     def build(self, trial: Trial, prior: Prior | None) -> DoseFinder:
         if prior is None:
