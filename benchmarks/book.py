@@ -1,36 +1,31 @@
-"""Time the book beside the previous release: a cold build, a second build, and one figure."""
+"""Time the book: a cold build, a second build, and one figure."""
 
 import tempfile
+from functools import cache
 from pathlib import Path
 
 from benchmarks.sections import table
-from benchmarks.timing import RELEASE, ROOT, beside, release, run
-
-BOOK, FIGURE = ("-m", "r2dt", "book"), ("-m", "r2dt", "figure")
+from benchmarks.timing import ROOT, Run, run, seconds
 
 
-def chapters(checkout: Path) -> int:
-    return len([*checkout.glob("notebooks/*.ipynb")])
+@cache  # the comparison with a release uses the same build
+def builds(checkout: Path) -> list[Run]:
+    """A build with nothing stored, and then another."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = "-m", "r2dt", "book", "--out", f"{folder}/book"
+        return [run(checkout, *command, store=Path(folder, "store")) for _ in range(2)]
 
 
 def measure() -> list[str]:
-    with release() as old, tempfile.TemporaryDirectory() as name:
-        folder, counts = Path(name), (chapters(ROOT), chapters(old))
-        build = *BOOK, "--out", f"{folder}/now"
-        cold, again = (run(ROOT, *build, store=folder / "store").elapsed for _ in range(2))
-        figure = run(ROOT, *FIGURE, "figure-3", "--out", f"{folder}/figure").elapsed
-        old_chapter = run(old, *BOOK, "--only", "utility-theory", "--out", f"{folder}/one").elapsed
-        old_cold = run(old, *BOOK, "--out", f"{folder}/before").elapsed
+    cold, again = builds(ROOT)
+    with tempfile.TemporaryDirectory() as folder:
+        figure = run(ROOT, "-m", "r2dt", "figure", "figure-3", "--out", folder)
     return [
-        "These are elapsed times at the book's default settings, beside the previous release "
-        f"(commit {RELEASE}). That had {counts[1]} notebooks where there are now {counts[0]}. It "
-        "kept nothing between builds, so its cold build stands for its second, and it could "
-        "redraw a figure only by building the figure's chapter.",
+        "These are elapsed times at the book's default settings.",
         table(
-            ["Task", "Ratio", "Now (s)", "Before (s)"],
-            beside("`r2dt book`, with nothing stored", cold, old_cold),
-            beside("`r2dt book` again, with nothing changed", again, old_cold),
-            beside("`r2dt figure figure-3`, with nothing stored", figure, old_chapter),
+            ["Task", "Seconds"],
+            ["`r2dt book`, with nothing stored", seconds(cold.elapsed)],
+            ["`r2dt book` again, with nothing changed", seconds(again.elapsed)],
+            ["`r2dt figure figure-3`, with nothing stored", seconds(figure.elapsed)],
         ),
-        f"The second build takes **{again / cold:.2f}** of the time of the first.",
     ]

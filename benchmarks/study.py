@@ -1,15 +1,13 @@
-"""Time simulations beside the previous release, and check that their results are the same."""
+"""Time simulations, each model, and what each second numerical path saves."""
 
-from pathlib import Path
-from statistics import mean, median
+from statistics import median
 
 from benchmarks.sections import table
-from benchmarks.timing import RELEASE, ROOT, beside, release, run
+from benchmarks.timing import ROOT, beside, run, seconds
 
 SEEDS = "1", "2", "3"
 ROUNDS = 3
 WHOLE_STUDY = "-m", "r2dt", "simulate", "paper", "--by-sample-size", "--format", "csv", "--seed"
-MODELS = "logistic", "increasing", "plateau"
 TASKS = {
     "sweep": "The recalibrated prior: 2 designs × 1,000 random scenarios × 10 trials",
     "cell": "One design and scenario, 2,000 trials",
@@ -17,43 +15,46 @@ TASKS = {
     "doses": "The same with 12 doses, 200 trials",
     "decision": "One decision, with set-up",
 }
+SECOND_PATHS = {
+    "The sketch: the paper's design, 10 scenarios × 2,000 trials": ("paper", "sketch"),
+    "The sketch: one scenario, 2,000 trials": ("cell", "sketch"),
+    "Factoring: `recommended`, 10 scenarios × 2,000 trials": ("recommended", "factored"),
+    "Factoring: `recommended`, 10 scenarios × 20 trials": ("few recommended", "factored"),
+}
 
 
-def seconds(*rivals: tuple[Path, str]) -> list[float]:
-    """Each (checkout, task)'s median time. They take turns, since a machine's speed drifts."""
+def times(*rivals: tuple[str, ...]) -> list[float]:
+    """Each task's median time. They take turns, since a machine's speed drifts."""
     script = str(ROOT / "benchmarks" / "tasks.py")
-    rounds = [[float(run(at, script, task).printed) for at, task in rivals] for _ in range(ROUNDS)]
-    return [median(times) for times in zip(*rounds, strict=True)]
+    rounds = [[float(run(ROOT, script, *task).printed) for task in rivals] for _ in range(ROUNDS)]
+    return [median(each) for each in zip(*rounds, strict=True)]
 
 
 def measure() -> list[str]:
-    with release() as old:
-        for checkout in (ROOT, old):  # so that neither pays for compiling its source
-            run(checkout, "-m", "compileall", "-q", "r2dt")
-        pairs = [[run(each, *WHOLE_STUDY, seed) for each in (ROOT, old)] for seed in SEEDS]
-        rows = [beside(TASKS[task], *seconds((ROOT, task), (old, task))) for task in TASKS]
-    now, before = (mean(each.processor for each in runs) for runs in zip(*pairs, strict=True))
-    same = all(new.printed == previous.printed for new, previous in pairs)
-    shared = run(ROOT, *WHOLE_STUDY, SEEDS[0], "--workers", "2")
-    alone, previous = pairs[0]
-    usual, increasing, plateau = seconds(*((ROOT, model) for model in MODELS))
+    alone, shared = (run(ROOT, *WHOLE_STUDY, SEEDS[0], "--workers", count) for count in "12")
+    tasks = zip(TASKS.values(), times(*((task,) for task in TASKS)), strict=True)
+    usual, increasing, plateau = times(("logistic",), ("increasing",), ("plateau",))
+    recommended, safeguarded = times(("recommended",), ("safeguarded",))
+    paths = [beside(label, *times(task[:1], task)) for label, task in SECOND_PATHS.items()]
     return [
-        f"These are processor times beside the previous release (commit {RELEASE}), each in a "
-        "fresh process with nothing stored. The first is the whole command, averaged over three "
-        "seeds. The others are medians of three runs, timed after import, and the last four use "
-        "R2DT (3i), which has the costliest rule.",
+        "These are processor times, each in a fresh process with nothing stored. The first is the "
+        "whole command. The others are medians of three runs, timed after import, and the last "
+        "four use the costliest stopping rule, which excludes doses by their utility.",
         table(
-            ["Task", "Ratio", "Now (s)", "Before (s)"],
-            beside("`r2dt simulate paper`: 12 designs × 10 scenarios × 2,000 trials", now, before),
-            *rows,
+            ["Task", "Seconds"],
+            [
+                "`r2dt simulate paper`: 12 designs × 10 scenarios × 2,000 trials",
+                seconds(alone.processor),
+            ],
+            *([label, seconds(time)] for label, time in tasks),
         ),
-        f"For every seed, the study's CSV at every sample size was "
-        f"{'identical to' if same else 'DIFFERENT from'} the previous release's. It needed "
-        f"{alone.megabytes:.0f} MB of memory, against {previous.megabytes:.0f}. Two workers took "
+        f"The first needed {alone.megabytes:.0f} MB of memory. Two workers took "
         f"{shared.elapsed / alone.elapsed:.2f} of one's elapsed time, and gave "
         f"{'the same' if shared.printed == alone.printed else 'DIFFERENT'} results.",
         f"Toxicity that can only increase costs **{increasing / usual:.1f} times** as much as the "
-        f"paper's model, and a plateau in efficacy **{plateau / usual:.1f} times**. That is for "
-        f"one design in 10 scenarios × 500 trials, where the paper's model takes {usual:.1f} "
-        "seconds.",
+        f"paper's model, and a plateau in efficacy **{plateau / usual:.1f} times**, for one design "
+        f"in 10 scenarios × 500 trials. At 2,000 trials, `recommended` takes "
+        f"**{recommended / safeguarded:.2f} times** as long as `safeguarded`.",
+        "Each second numerical path is timed on a large job and a small one, with it and without.",
+        table(["Path and job", "Ratio", "With (s)", "Without (s)"], *paths),
     ]

@@ -1,6 +1,6 @@
 """Print one task's processor seconds, after import: ``python benchmarks/tasks.py TASK``.
 
-The previous release runs this file too, so it uses only the package's public names.
+With a second argument, ``sketch`` or ``factored``, that numerical path is turned off.
 """
 
 import sys
@@ -13,6 +13,9 @@ from typing import Any
 import numpy as np
 
 import r2dt
+from r2dt.models import increasing
+from r2dt.numerics.monotone import monotone_masses
+from r2dt.simulation import screening
 
 Task = Callable[[], object]
 
@@ -56,18 +59,33 @@ def with_models(**models: str) -> Task:
     return partial(r2dt.simulate, varied, study.scenarios, 500, progress=False)
 
 
+def bundled(name: str, trials: int) -> Task:
+    study = r2dt.load_study(name)
+    return partial(r2dt.simulate, study.design(), study.scenarios, trials, progress=False)
+
+
+TURN_OFF = {
+    "sketch": lambda: vars(screening).update(MOST_DOSES=0),
+    "factored": lambda: vars(increasing).update(quick_masses=monotone_masses),
+}
 TASKS: dict[str, Callable[[], Task]] = {
     "sweep": sweep,
     "cell": lambda: one_scenario(2000),
     "patients": lambda: one_scenario(50, max_patients=150),
     "doses": lambda: one_scenario(200, doses=np.linspace(20, 50, 12)),
     "decision": lambda: partial(design("paper", "R2DT (3i)").decide, "1NNE 2EEB"),
+    "paper": lambda: bundled("paper", 2000),
+    "safeguarded": lambda: bundled("safeguarded", 2000),
+    "recommended": lambda: bundled("recommended", 2000),
+    "few recommended": lambda: bundled("recommended", 20),
     "logistic": with_models,
     "increasing": lambda: with_models(toxicity="IncreasingPrior"),
     "plateau": lambda: with_models(efficacy="PlateauPrior"),
 }
 
 if __name__ == "__main__":
+    for path in sys.argv[2:]:
+        TURN_OFF[path]()
     task, start = TASKS[sys.argv[1]](), time.process_time()
     task()
     print(time.process_time() - start)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
-RELEASE = "e36f21a"
+RELEASE = "1280b3d"
 
 
 class Run(NamedTuple):
@@ -52,7 +52,10 @@ def run(checkout: Path, *arguments: str, store: Path | None = None) -> Run:
     return Run(elapsed, used.ru_utime + used.ru_stime, peak, printed)
 
 
-def beside(label: str, now: float, before: float) -> list[str]:
+def seconds(time: float) -> str:
+    return f"{time:.2f}" if time < 1 else f"{time:,.1f}"
+
+
+def beside(label: str, time: float, rival: float) -> list[str]:
     """A row of a table: the ratio, then the two times."""
-    seconds = [f"{each:.2f}" if each < 1 else f"{each:,.1f}" for each in (now, before)]
-    return [label, f"**{now / before:.2f}**", *seconds]
+    return [label, f"**{time / rival:.2f}**", seconds(time), seconds(rival)]

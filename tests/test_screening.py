@@ -17,6 +17,11 @@ DESIGN = PAPER.design()
 MARGINS = [screening.EXPECTATION_ERROR, screening.CHANCE_ERROR]
 
 
+@pytest.fixture(autouse=True)
+def screen_however_few(monkeypatch):
+    monkeypatch.setattr(screening, "FEWEST_DATA_SETS", 0)
+
+
 def stacked(*outcomes):
     return Counts(*np.stack([DESIGN.trial.counts(each).arrays for each in outcomes], 1))
 
@@ -101,8 +106,15 @@ def test_a_tie_is_decided_accurately():
     assert simulated(design, counts) == accurate(design, counts) != sketched(design, counts)
 
 
-@pytest.mark.parametrize("name", ["R2DT (1)", "R2DT (3ii)", "R2DT (4iii)", "EffTox (6)"])
-def test_no_error_within_the_margins_changes_a_decision(name, many, monkeypatch):
+@pytest.mark.parametrize(
+    ("name", "rules"),
+    [
+        *((name, {}) for name in ("R2DT (1)", "R2DT (3ii)", "R2DT (4iii)", "EffTox (6)")),
+        ("R2DT (1)", {"select_tried": True, "try_next_dose": True, "p_elimination": 0.05}),
+        ("R2DT (1)", {"optimism": 1.5}),
+    ],
+)
+def test_no_error_within_the_margins_changes_a_decision(name, rules, many, monkeypatch):
     """Blur the sketch until it often misleads, and widen the margins to match."""
     blur, true_sketch = 0.02, LogisticPrior.sketch
 
@@ -116,8 +128,16 @@ def test_no_error_within_the_margins_changes_a_decision(name, many, monkeypatch)
     monkeypatch.setattr(LogisticPrior, "sketch", blurred)
     monkeypatch.setattr(screening, "EXPECTATION_ERROR", blur)
     monkeypatch.setattr(screening, "CHANCE_ERROR", blur)
-    design = replace(PAPER.design(name), escalation_limit=0.4, no_skip_down=True)
+    design = replace(PAPER.design(name), escalation_limit=0.4, no_skip_down=True, **rules)
     assert simulated(design, many) == accurate(design, many) != sketched(design, many)
+    selected = decide_all([design], many, np.zeros(len(many.patients), dtype=int))[1]
+    assert selected.tolist() == design.fit_and_choose(many).selection().tolist()
+
+
+def test_a_small_job_is_not_sketched(many, monkeypatch):
+    monkeypatch.undo()
+    monkeypatch.setattr(LogisticPrior, "sketch", lambda *_: pytest.fail("it was sketched"))
+    assert simulated(DESIGN, many) == accurate(DESIGN, many)
 
 
 @pytest.mark.parametrize("part", ["design", "utility", "stopping", "model"])

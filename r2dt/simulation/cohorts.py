@@ -82,8 +82,9 @@ def decide_all(designs: Sequence[DoseFinder], counts: Counts, design_of: Integer
     decided = np.zeros((3, *undecided.shape), dtype=np.int8)
 
     # A quick pass settles all but the close calls, and an accurate one settles the rest.
+    screened = np.array([[can_screen(design, len(examples))] for design in designs])
     for quick in (True, False):
-        wanted = undecided & [[not quick or can_screen(design)] for design in designs]
+        wanted = undecided & screened if quick else undecided.copy()
         for batch in _batches(np.flatnonzero(wanted.any(axis=0)), data_sets, reader):
             some = data_sets[batch]
             fit = sketch(reader, some) if quick else Posterior.fit(reader.prior, reader.trial, some)

@@ -23,12 +23,14 @@ from r2dt.values import Flags, Floats, Integers
 EXPECTATION_ERROR = 5e-5
 CHANCE_ERROR = 2e-4
 MOST_DOSES = 4  # with more, so few trials share an allocation that a sketch is slower
+FEWEST_DATA_SETS = 3_000  # and so it is with fewer than this to decide at once
 
 
-def can_screen(design: DoseFinder) -> bool:
+def can_screen(design: DoseFinder, data_sets: int) -> bool:
     """Whether a sketch is of use to a design, and :func:`close_calls` knows all that it does."""
     return (
-        type(design) is Design
+        data_sets >= FEWEST_DATA_SETS
+        and type(design) is Design
         and not design.optimism  # no margin has been measured for a standard deviation
         and len(design.trial.doses) <= MOST_DOSES
         and type(design.utility) in (R2DTUtility, EffToxU, EffToxContour)
