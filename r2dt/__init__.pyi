@@ -1,3 +1,4 @@
+from .declaration import PatientFile as PatientFile
 from .designs.boin12 import BOIN12 as BOIN12
 from .designs.choices import Choices as Choices
 from .designs.decision import Decision as Decision
@@ -43,6 +44,7 @@ from .simulation.complete_information import complete_information as complete_in
 from .simulation.estimates import Estimate as Estimate
 from .simulation.many_trials import simulate as simulate
 from .simulation.one_trial import follow_trial as follow_trial
+from .simulation.random_scenarios import emax_scenarios as emax_scenarios
 from .simulation.random_scenarios import random_scenarios as random_scenarios
 from .simulation.results import Results as Results
 from .simulation.tuning import Tuning as Tuning

@@ -72,7 +72,16 @@ STANDARD: dict[str, Measure] = {
 
 def correct_under(judge: DoseFinder) -> Measure:
     """Whether the result is right by one design's utility and rule, whichever design ran."""
-    return lambda ended: ended.selects(correct_results(judge, tuple(ended.scenarios)))
+    judged: list = [None, None]  # a run's own list of scenarios, and their right results
+
+    def measure(ended: Ended) -> Flags:
+        scenarios, results = judged
+        if scenarios is not ended.scenarios:  # so that no answer outlives its run
+            results = correct_results(judge, tuple(ended.scenarios))
+            judged[:] = ended.scenarios, results
+        return ended.selects(results)
+
+    return measure
 
 
 def patients_above(max_toxicity: float) -> Measure:

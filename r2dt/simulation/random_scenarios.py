@@ -1,6 +1,9 @@
 """Random scenarios, for judging a design beyond a hand-picked few."""
 
+from collections.abc import Sequence
+
 import numpy as np
+from scipy.special import expit, logit
 
 from r2dt.errors import InputError
 from r2dt.scenario import Scenario
@@ -38,4 +41,24 @@ def random_scenarios(count: int, doses: int, seed: int = 0) -> dict[str, Scenari
         if shape == "peaked":
             efficacy[peak + 1 :] = np.sort(rng.uniform(0.05, top_efficacy, doses - peak - 1))[::-1]
         scenarios[f"{shape} {index + 1}"] = Scenario(tuple(efficacy), tuple(toxicity))
+    return scenarios
+
+
+def emax_scenarios(count: int, doses: Sequence[float], seed: int = 0) -> dict[str, Scenario]:
+    """Draw scenarios whose curves are smooth and never fall, named ``emax 1`` onwards.
+
+    - Efficacy at the amount d is Emax / (1 + (ED50 / d) ** h). Emax is uniform on (0.5, 0.95), h on
+      (1, 4), and log ED50 between the logs of half the lowest dose and of the top dose.
+    - The logit of toxicity is a line in log dose. The top dose's toxicity is uniform on (0.1, 0.7),
+      and the lowest's between 0.02 and half of that.
+    """
+    if count < 1 or len(doses) < 2 or min(doses) <= 0:
+        raise InputError("Emax scenarios need a count of at least 1, and at least 2 doses above 0")
+    rng, x, scenarios = np.random.default_rng(seed), np.log(doses), {}
+    for number in range(1, count + 1):
+        emax, h, log_ed50 = rng.uniform([0.5, 1, x[0] - np.log(2)], [0.95, 4, x[-1]])
+        top = rng.uniform(0.1, 0.7)
+        toxicity = expit(np.interp(x, x[[0, -1]], logit([rng.uniform(0.02, top / 2), top])))
+        efficacy = emax * expit(h * (x - log_ed50))
+        scenarios[f"emax {number}"] = Scenario(tuple(efficacy), tuple(toxicity))
     return scenarios
