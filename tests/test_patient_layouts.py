@@ -67,6 +67,7 @@ def same(path, outcomes, trial=TRIAL):
         (f"cohort,n,{NAMES}/1,2,5,0,0/1,2,5,1,0/2,1,7.5,0,0", "1NE 2N"),
         (f"size,dose reduction,{NAMES}/12,0,5,0,0/9,0,5,1,0/9,0,7.5,0,0", "1NE 2N"),
         (f"total,{NAMES}/150,5,0,0/150,5,1,0/187.5,7.5,0,0", "1NE 2N"),
+        (f"subject,{NAMES}/1012002,5,0,0/1022001,7.5,1,0", "1N 2E"),
         (f"site,patient,{NAMES}/A,1,5,0,0/B,1,5,1,0", "1NE"),
         (f"patient,cycle,evaluable,{NAMES}/A,1,yes,5,0,0/B,2,1,5,1,0", "1NE"),
         (f"{NAMES},toxicity (grade),response/5,1,0,1,PR/5,0,1,3,PD", "1ET"),
@@ -142,6 +143,8 @@ def test_levels_where_they_could_be_amounts(file):
         assert same(file(NAMES + rows), "2NNN 3ENN", SMALL_DOSES)
     with pytest.raises(InputError, match="could hold amounts or levels"):
         r2dt.load_patients(file(f"doses,eff,tox{rows}"), SMALL_DOSES)
+    with pytest.warns(UserWarning, match="level 1 was taken as the lowest dose"):
+        assert same(file("level,n,eff,tox/1,3,0,0"), "1NNN", replace(TRIAL, start_dose=7.5))
 
 
 def test_a_table_of_counts_gives_only_what_it_fixes(file):

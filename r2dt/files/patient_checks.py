@@ -9,7 +9,7 @@ from r2dt.declaration import PatientFile, key, plain
 from r2dt.errors import InputError
 from r2dt.files import times
 from r2dt.files.columns import WORDS, Column, having
-from r2dt.files.headings import codes_doubt, letters
+from r2dt.files.headings import NEEDED, codes_doubt, letters
 from r2dt.files.patient_table import Table
 from r2dt.trial import Counts, Trial
 
@@ -176,8 +176,8 @@ def check_current(
                 f"The rows are not in the order of {column}, by which the latest patient had "
                 f"{latest}, so the current dose {result}. Sort them, or declare 'order' {DECLARE}."
             )
-            kept = None if is_sure else counts.current
-            return replace(counts, current=kept, history=None, current_doubt=doubt)
+            counts = replace(counts, current=None, history=None) if is_sure else counts
+            return replace(counts, current_doubt=doubt)
 
     for column in [] if "backfill" in named else unused:
         if mark := _mark_of_backfill(column, doses):
@@ -198,12 +198,13 @@ def _latest(reading: times.Times, doses: dict[int, int]) -> list[int]:
 def _readings(column: Column) -> list[times.Times]:
     """Each way in which a column's cells could give the order."""
     cells = {row: cell for row, cell in column.cells.items() if letters(cell) not in NO_LABEL}
-    if dates := [each for each in times.dates(cells) if 2 * len(each) > len(cells)]:
-        return dates
     numbers, is_order = times.numbers(cells), column.role in ("cohort", "order")
+    dates = [each for each in times.dates(cells) if 2 * len(each) > len(cells)]
+    if dates and not (numbers and column.role in ("patient", "label", "size")):  # as 1012001
+        return dates
     if is_order and not numbers and all(len(cell) == 1 for cell in cells.values()):
         return [{row: cell.casefold() for row, cell in cells.items()}] if cells else []
-    if not numbers or len(numbers) < len(cells):
+    if not numbers or len(numbers) < len(cells) or column.role in NEEDED:
         return []
     first, last = min(numbers.values()), max(numbers.values())
     # Patients' numbers give the order only if they are consecutive; others may encode a site.

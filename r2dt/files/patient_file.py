@@ -1,13 +1,12 @@
 """Read a patient file as its declaration says: the study's, or else one proposed from the file."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from r2dt.declaration import Coding, PatientFile
+from r2dt.declaration import PatientFile
 from r2dt.errors import InputError
 from r2dt.files import patient_checks
 from r2dt.files.bundled import DATA
@@ -66,8 +65,10 @@ def read_patients(path: str | Path, trial: Trial) -> PatientRecord:
     Read 12 patients from the bundled example-patients.csv, a row for each: dose from 'dose' ...
     """
     table = open_table(path, trial)
-    declared = trial.patient_file or propose(table, trial)
-    named = {part: table.column(name) for part, name in declared.headings().items()}
+    if declared := trial.patient_file:
+        named = {part: table.column(name) for part, name in declared.headings().items()}
+    else:
+        declared, named = propose(table, trial)
     for column in named.values():
         column.check_calculated()
         column.warn_if_stale()
@@ -135,18 +136,16 @@ def _by_patient(
     """The counts where each row is a patient, and the patients in each row."""
     for row, _ in table.totals:
         raise InputError(kept["efficacy"].at(row, "a total follows single patients; remove it"))
-    efficacy = kept["efficacy"].read(_decoder("efficacy", declared.efficacy))
-    toxicity = kept["toxicity"].read(_decoder("toxicity", declared.toxicity))
+    efficacy, toxicity = (
+        kept[name].read(partial(outcome, name, meanings=getattr(declared, name).meanings()))
+        for name in ("efficacy", "toxicity")
+    )
     if len(doses) > (most := trial.max_patients):
         cause = f"this is patient {most + 1}, but max_patients is {most}"
         fix = f"raise max_patients to {len(doses)} or more, so that every patient is counted"
         raise InputError(kept["efficacy"].at(list(doses)[most], f"{cause}; {fix}"))
     counts = trial.tally(zip(doses.values(), efficacy, toxicity, strict=True))
     return counts, dict.fromkeys(doses, 1)
-
-
-def _decoder(name: str, coding: Coding) -> Callable[[str], int | None]:
-    return partial(outcome, name, meanings=coding.meanings())
 
 
 def _by_dose(

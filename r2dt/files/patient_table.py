@@ -16,7 +16,6 @@ from r2dt.files.headings import NEEDED, codes_doubt, heading, is_header, is_stan
 from r2dt.files.sheets import Rows, Sheet, find_table, nearest_table
 from r2dt.limits import MAX_PATIENTS
 from r2dt.trial import Trial
-from r2dt.values import suggest
 
 TOTALS = ("total", "totals", "all", "overall", "sum", "alldoses")
 
@@ -159,13 +158,14 @@ def _lacks_declared(path: str | Path, names: dict[str, str]) -> InputError:
     wanted = set(map(key, names.values()))
     sheet = nearest_table(path, lambda cells: len(wanted & set(map(key, cells))))
     found = [cell[:60] for cell in sheet.header[:100] if cell]
-    spare = [cell for cell in found if key(cell) not in wanted]
-    missing = {part: name for part, name in names.items() if key(name) not in map(key, found)}
-    causes = [f"no column {name!r}, which is declared as {part}" for part, name in missing.items()]
-    fix = suggest(next(iter(missing.values())), spare) if spare and missing else "add it"
+    missing = [
+        f"{name!r} (declared as {part})"
+        for part, name in names.items()
+        if key(name) not in map(key, found)
+    ]
     return InputError(
-        f"{path}, row {sheet.header_row}: there is {', and '.join(causes) or 'no header'}; "
-        f"correct the file or the study's patient_file: {fix}"
+        f"{path}, row {sheet.header_row}: there is no column {' or '.join(missing)} among "
+        f"{', '.join(map(repr, found))}; correct the file, or the study's patient_file"
     )
 
 

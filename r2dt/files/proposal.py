@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from r2dt.declaration import Coding, PatientFile, plain
+from r2dt.declaration import PatientFile, plain
 from r2dt.errors import InputError
 from r2dt.files import patient_checks
 from r2dt.files.columns import BlankCell, Column, amount, count_and_share, having, level, outcome
@@ -19,8 +19,8 @@ from r2dt.trial import Trial
 Reader = Callable[[Column], list[Any]]
 
 
-def propose(table: Table, trial: Trial) -> PatientFile:
-    """What the headings and cells say that the file means."""
+def propose(table: Table, trial: Trial) -> tuple[PatientFile, dict[str, Column]]:
+    """What the headings and cells say that the file means, and the column under each key."""
     columns = [c.filled_down() if c.role in ("cohort", "site") else c for c in table.columns]
     standard = is_standard_header([column.heading.typed for column in columns])
     rivals = {name: having(columns, name) for name in NEEDED}
@@ -37,17 +37,19 @@ def propose(table: Table, trial: Trial) -> PatientFile:
     except InputError as error:
         raise InputError(f"{error}{section_to_paste(columns, trial)}") from None
 
-    parts = {"dose" if dose.attempt(partial(amount, trial)) == given else "level": dose}
+    kind = "dose" if dose.attempt(partial(amount, trial)) == given else "level"
+    named = {kind: dose, "efficacy": efficacy, "toxicity": toxicity}
     if size:
-        parts["count"] = size
+        named["count"] = size
         if both := having(columns, "both"):
-            parts["both"] = both[0]
+            named["both"] = both[0]
+        if kind == "level" and trial.start_index and given[:1] == [0]:  # no first cohort to check
+            taken = f"level 1 was taken as the lowest dose, {trial.labels[0]}"
+            dose.warn(None, f"{taken}; if levels count from the starting dose, give amounts")
     elif label := patient_checks.check_labels(columns, given):
-        parts["patient"] = label
-    names: Any = {part: column.heading.typed for part, column in parts.items()}
-    return PatientFile(
-        efficacy=Coding(efficacy.heading.typed), toxicity=Coding(toxicity.heading.typed), **names
-    )
+        named["patient"] = label
+    headings: Any = {part: column.heading.typed for part, column in named.items()}
+    return PatientFile(**headings), named
 
 
 def _foremost(rivals: list[Column]) -> list[Column]:

@@ -24,6 +24,8 @@ def size_column(
     # Rows that share a dose are patients if they have labels, or are as many as their cohort.
     are_within = not is_by_dose and (having(columns, "label") or _fill(columns, cohorts))
     if is_binary and (having(columns, "patient") or (are_within and not is_by_cohort)):
+        for column in filter(_many, having(columns, "size")) if is_by_dose or is_plural else []:
+            column.warn(None, f"each row was taken as one patient, whatever its {column}")
         return None
     sizes = [
         column
@@ -82,23 +84,23 @@ def _numbers_rows(column: Column, is_by_dose: bool, are_cohorts: bool, trial: Tr
         return all(not text.split("(")[0].isdigit() for text in _texts(column))
     if set(numbers) == {1}:
         return True
+    steps, serial = list(pairwise(numbers)), list(range(1, len(numbers) + 1))
     if is_by_dose:
-        if numbers != list(range(1, len(numbers) + 1)):
+        if numbers != serial:
             return False
         if trial.cohort_size > 1:
             raise _unclear(column)
-    elif numbers[0] == 1 and all(after in (1, before + 1) for before, after in pairwise(numbers)):
-        if not are_cohorts:
+    elif sorted(numbers) == serial or (numbers[0] == 1 and all(b in (1, a + 1) for a, b in steps)):
+        if not are_cohorts and (1, 1) not in steps:
             return True
     elif len(set(numbers)) < len(numbers):
         return False
-    elif sum(numbers) > trial.max_patients or sorted(numbers) == [*range(1, len(numbers) + 1)]:
-        if not are_cohorts:
-            return True
-    elif are_cohorts or (
-        numbers != sorted(numbers) and max(numbers) - min(numbers) >= len(numbers)
-    ):
-        return False
+    elif sum(numbers) > trial.max_patients:
+        return True
+    else:  # numbering has gaps or is shuffled, but seldom both
+        is_rising, has_gaps = numbers == sorted(numbers), max(numbers) - min(numbers) > len(steps)
+        if (has_gaps and not is_rising) or (are_cohorts and not (is_rising and numbers[0] == 1)):
+            return False
     column.warn(None, f"{column} was taken to number the rows, and not to count patients")
     return True
 

@@ -20,10 +20,11 @@ def dates(cells: dict[int, str]) -> list[Times]:
         for fields in ("dmy", "mdy", "ymd")
     ]
     most = max(map(len, readings))
-    readings = [reading for reading in readings if reading and len(reading) == most]
-    # Read year first, 06/01/25 and 24/02/25 are further apart than any trial's patients.
-    close = [each for each in readings if (max(each.values()) - min(each.values())).days < 3650]
-    return close or readings
+    readings = [each for each in readings if each and 2 * len(each) >= most]
+    # Read with the year at the wrong end, 06/01/25 and 24/02/25 are many more years apart.
+    days = [(max(each.values()) - min(each.values())).days for each in readings]
+    close = [each for each, span in zip(readings, days, strict=True) if span < min(days) + 1000]
+    return [each for each in close if len(each) == max(map(len, close))]
 
 
 def numbers(cells: dict[int, str]) -> Times:
@@ -40,11 +41,11 @@ def dates_or_numbers(cells: dict[int, str]) -> list[Times]:
     texts = {row: key(cell) for row, cell in cells.items()}
     decimals = {row: t for row, t in texts.items() if re.fullmatch(r"-?\d+([.,]\d+)?", t)}
     as_dates = dates(cells)
-    if as_dates and len(as_dates[0]) >= len(decimals):
+    if as_dates and (not decimals or len(as_dates[0]) > len(decimals)):
         return as_dates
     if not decimals:
         return [numbers(cells)]
-    # 1.250 may be a thousand and more, and 17.02 or 170225 may be a date.
+    # 1.250 may be a thousand and more, and 17.02, 170225 or 17022025 may be a date.
     grouped = {row: re.sub(r"[.,](?=\d{3}$)", "", text) for row, text in decimals.items()}
     readings: list[Times] = [
         {row: float(text.replace(",", ".")) for row, text in each.items()}
@@ -53,7 +54,7 @@ def dates_or_numbers(cells: dict[int, str]) -> list[Times]:
     spelled = {row: re.sub(r"^(\d\d?)(\d\d)(\d\d)$", r"\1 \2 \3", t) for row, t in decimals.items()}
     in_a_year = {row: f"{text} 2000" for row, text in decimals.items()}
     return readings + [
-        each for each in dates(spelled) + dates(in_a_year) if len(each) == len(decimals)
+        each for each in as_dates + dates(spelled) + dates(in_a_year) if len(each) == len(decimals)
     ]
 
 
