@@ -78,6 +78,25 @@ def test_the_section_in_a_refusal_reads_the_file_once_it_is_filled_in(cli, tmp_p
         assert status == 0 and "Read 6 patients" in text and "order from 'First dose'." in text
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "n,dose,eff,tox\n1,10,0,0\n2,20,1,0",
+        "dose,eff,tox\n1,0,0\n2,1,0",
+        "dose,eff,tox (grade)\n10,0,1",
+        "dose,eff,tox (0=yes)\n10,0,1",
+        "dose,eff,tox,DLT\n10,0,1,0",
+    ],
+)
+def test_pasting_a_section_unread_settles_no_doubt(tmp_path, text):
+    (tmp_path / "log.csv").write_text(text)
+    with pytest.raises(InputError) as refusal:
+        r2dt.load_patients(tmp_path / "log.csv", TRIAL)
+    (tmp_path / "study.yml").write_text(STUDY + str(refusal.value).split("\n\n")[1])
+    with pytest.raises(InputError, match=r"study.yml, line \d+ \(patient_file"):
+        r2dt.load_study(tmp_path / "study.yml")
+
+
 def test_a_typed_no_is_that_word(tmp_path):
     section = "{dose: 1, efficacy: on, toxicity: {column: free, event: [no], no_event: [yes, '']}}"
     (tmp_path / "study.yml").write_text(f"{STUDY}patient_file: {section}")

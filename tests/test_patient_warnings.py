@@ -86,15 +86,21 @@ def test_an_unused_yes_or_no_column(decide, flags):
 def test_backfill(decide, backfilled):
     rows = [f"A,{dose},0,0" for dose in (10, 20, 40) for _ in range(3)] + ["B,10,0,0"] * backfilled
     dose, said, _ = decide(f"kind,{NAMES}", rows)
-    assert dose == 20 and "'B' in 'kind'" in said and "backfill" in said
+    assert dose == 20 and "backfill" in said and ("'B' in 'kind'" in said) == (backfilled == 3)
     assert ("has 1 of its 3 patients" in said) == (backfilled == 1)
     dose, said, record = decide(f"kind,{NAMES}", rows, backfill={"column": "kind", "values": "B"})
     assert (dose, said, record.counts.patients[0]) == (80, "", 3 + backfilled)
 
 
+def test_leaving_some_out_settles_no_other_patient(decide):
+    rows = ["10,0,0,Y,", "10,0,0,N,Withdrawn", "10,0,0,Y,", "10,0,0,Y,Withdrawn"]
+    said = decide(f"{NAMES},flag,status", rows, leave_out={"column": "flag", "values": "N"})[1]
+    assert "row 5: the column 'status' has 'Withdrawn', but" in said and "row 3" not in said
+
+
 def test_a_plain_file_of_full_cohorts_draws_no_warning(decide):
     doses = [10] * 3 + [20] * 3 + [10] * 3
-    rows = [f"P{i},{i // 3},{'MF'[i % 2]},Y,{dose},0,0" for i, dose in enumerate(doses)]
+    rows = [f"P{i},C{i // 3},{'MF'[i % 2]},Y,{dose},0,0" for i, dose in enumerate(doses)]
     _, said, record = decide(f"patient,cohort,sex,SAFFL,{NAMES}", rows)
     assert said == "" and record.summary.endswith("Not used: 'cohort', 'sex', 'SAFFL'.")
 

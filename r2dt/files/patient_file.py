@@ -20,6 +20,8 @@ from r2dt.files.columns import (
     outcome,
     whole_number,
 )
+from r2dt.files.current_dose import check_current
+from r2dt.files.headings import NEEDED
 from r2dt.files.patient_table import Table, open_table
 from r2dt.files.proposal import propose
 from r2dt.trial import Counts, Trial
@@ -93,8 +95,8 @@ def read_patients(path: str | Path, trial: Trial) -> PatientRecord:
         counts = replace(counts, current=current, history=history)
 
     unused = table.besides(named.values())
-    patient_checks.warn_of_misreadings(table, named, unused, declared, trial)
-    counts = patient_checks.check_current(counts, named, unused, escalation, trial)
+    _warn(table, kept, [column.only(sorted(rows)) for column in unused], declared, trial)
+    counts = check_current(counts, named, unused, escalation, trial)
     marks = {"left out": ("leave_out", left_out), "counted as backfill": ("backfill", backfill)}
     remarks = [
         f"{len(found)} row{'s' * (len(found) != 1)} {what}, by {named[part]}."
@@ -106,6 +108,23 @@ def read_patients(path: str | Path, trial: Trial) -> PatientRecord:
     if counts.current is None and counts.current_doubt:
         remarks.append(counts.current_doubt)
     return PatientRecord(counts, " ".join([_opening(table, named, counts), *remarks]))
+
+
+def _warn(
+    table: Table, kept: Named, unused: list[Column], declared: PatientFile, trial: Trial
+) -> None:
+    """Warn of what could change the counts, unless the study's declaration settles it."""
+    is_count, is_declared = bool(declared.count), bool(trial.patient_file)
+    for name in "efficacy", "toxicity":
+        if not (is_count or getattr(declared, name).event):
+            patient_checks.warn_of_legends(kept[name], table.titles)
+    for column in unused:
+        is_copy = column.cells in (kept["efficacy"].cells, kept["toxicity"].cells)
+        if not (is_copy and column.role in NEEDED):
+            patient_checks.warn_of_exclusions(column, is_count=is_count, is_declared=is_declared)
+    for part, marking in ("leave_out", declared.leave_out), ("backfill", declared.backfill):
+        if marking and list(kept.values()).count(kept[part]) == 1:  # a column for this alone
+            patient_checks.warn_of_other_marks(table.column(marking.column), part, marking)
 
 
 def _opening(table: Table, named: Named, counts: Counts) -> str:

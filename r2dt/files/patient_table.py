@@ -1,18 +1,15 @@
 """Find the table in a patient file, and split it into columns."""
 
-import json
-import re
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 from r2dt.declaration import key, plain
 from r2dt.errors import InputError
-from r2dt.files import times
-from r2dt.files.columns import Column, amount, count_and_share, having, outcome, whole_number
-from r2dt.files.headings import NEEDED, codes_doubt, heading, is_header, is_standard_header, letters
+from r2dt.files.columns import Column, amount, count_and_share, having, outcome
+from r2dt.files.headings import NEEDED, heading, is_header, is_standard_header, letters
+from r2dt.files.section_to_paste import section_to_paste
 from r2dt.files.sheets import Rows, Sheet, find_table, nearest_table
 from r2dt.limits import MAX_PATIENTS
 from r2dt.trial import Trial
@@ -179,47 +176,3 @@ def _lacks_known(path: str | Path, trial: Trial) -> InputError:
         f"among {', '.join(map(str, columns))}; head the columns dose, efficacy and toxicity"
         + section_to_paste(columns, trial)
     )
-
-
-def section_to_paste(columns: list[Column], trial: Trial) -> str:
-    """The end of a refusal: a declaration, filled in as far as the file allows."""
-    columns = [column for column in columns if column.heading.typed]
-    amounts = [each for each in columns if each.attempt(partial(amount, trial))]
-    found = {
-        "patient": having(columns, "patient"),
-        "dose": having(amounts, "dose") or having(columns, "dose") or amounts,
-        "efficacy": having(columns, "efficacy"),
-        "toxicity": having(columns, "toxicity"),
-        "order": [each for each in having(columns, "order") if times.dates(each.cells)],
-    }
-    sure = {part: options[0] for part, options in found.items() if len(options) == 1}
-    is_counts = any(each.attempt(whole_number) for each in having(columns, "size"))
-    lines = []
-    for part in found:
-        column = sure.get(part)
-        name = _quoted(column.heading.typed) if column else ""
-        is_usual = column and (is_counts or column.attempt(partial(outcome, part)))
-        if part in NEEDED[1:] and not (
-            column and is_usual and not codes_doubt(column.heading.note)
-        ):
-            lines.append(f"{part}: {{column: {name}, event: [], no_event: []}}")
-        elif part == "dose" and column and column.heading.says_levels and column not in amounts:
-            lines.append(f"level: {name}")
-        elif column or part == "dose":
-            lines.append(f"{part}: {name}".strip())
-    lines.append("# If needed: level in place of dose, order, count, leave_out, backfill.")
-    for column in columns:
-        values = list(dict.fromkeys(column.cells.values()))
-        listed = ", ".join(
-            [_quoted(value[:30]) for value in values[:8]] + ["..."] * (len(values) > 8)
-        )
-        lines.append(f"# {_quoted(column.heading.typed)} holds {listed or 'nothing'}")
-    lead = "\nOr say what the file means: add this to the study file, and fill in the gaps."
-    return "\n  ".join([f"{lead}\n\npatient_file:", *lines])
-
-
-def _quoted(text: str) -> str:
-    """Text as YAML will read it back."""
-    text = " ".join(text.split())
-    is_safe = re.fullmatch(r"\w[\w ./()-]*", text) and text.lower() != "null"
-    return text if is_safe else json.dumps(text, ensure_ascii=False)

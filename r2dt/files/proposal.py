@@ -12,7 +12,8 @@ from r2dt.errors import InputError
 from r2dt.files import patient_checks
 from r2dt.files.columns import BlankCell, Column, amount, count_and_share, having, level, outcome
 from r2dt.files.headings import NEEDED, REVERSED, codes_doubt, is_standard_header, same_unit
-from r2dt.files.patient_table import Table, section_to_paste
+from r2dt.files.patient_table import Table
+from r2dt.files.section_to_paste import section_to_paste
 from r2dt.files.table_kind import size_column
 from r2dt.trial import Trial
 
