@@ -1,7 +1,7 @@
 # The study of Hall, Wilson, Barber and Brown (2025), with one change: the prior is calibrated
 # to the means and effective sample size that the paper states.
 # Its designs can still escalate after three toxicities in three patients, so start a trial of
-# your own from safeguarded-study.yml instead.
+# your own from recommended-study.yml instead.
 doses: [20, 30, 40, 50]
 dose_unit: mg/kg
 start_dose: 20
