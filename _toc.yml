@@ -3,6 +3,7 @@ root: book/index
 parts:
   - caption: Start here
     chapters:
+      - file: book/fifteen-minutes
       - file: notebooks/run-a-trial
       - file: book/run-it-yourself
   - caption: The method
