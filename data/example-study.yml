@@ -1,4 +1,4 @@
-# An illustrative five-dose trial, designed in the book's chapter "Design your own trial".
+# An illustrative five-dose trial. own-trial-study.yml has it in the recommended design.
 doses: [5, 7.5, 10, 15, 20]
 dose_unit: mg
 start_dose: 5

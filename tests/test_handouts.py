@@ -1,10 +1,12 @@
 import re
 import shutil
+from dataclasses import replace
 
 import nbformat
 import numpy as np
 import pandas as pd
 import pytest
+from bs4 import BeautifulSoup
 
 import r2dt
 from r2dt.publishing import chapters, handout
@@ -124,16 +126,60 @@ def test_a_check_tells_right_from_wrong_and_from_blank(capsys, answer, expected,
     assert capsys.readouterr().out.startswith(verdict)
 
 
+def own_trial(folder, **files):
+    """What the chapter shows a reader, as HTML, when it is given other files."""
+    parameters = {name: str(path) for name, path in files.items()} | {"trials": FEW_TRIALS}
+    executed = execute(ROOT / "notebooks" / "own-trial.ipynb", parameters, folder)
+    outputs = [each for cell in executed.cells for each in cell.get("outputs", [])]
+    shown = "".join(each.get("data", {}).get("text/html", "") for each in outputs)
+    return BeautifulSoup(shown, "html.parser")
+
+
 @pytest.mark.full
-def test_own_trial_takes_a_study_unlike_its_example(tmp_path, edited):
+def test_own_trial_takes_a_study_unlike_its_example_and_other_answers(tmp_path, edited):
     changes = [("cohort_size: 3", "cohort_size: 10"), ("    never_above_toxic: true\n", "")]
     limits = "admissibility\n      min_efficacy: 0.3\n      max_toxicity: 0.3\n      p_efficacy"
     changes += [(limits, "utility_stop\n      efficacy: 0.3\n      toxicity: 0.3\n      p")]
     study = edited("example-study.yml", *changes, ("      p_toxicity: 0.1\n", ""))
-    parameters = {"study_file": str(study), "trials": FEW_TRIALS}
-    executed = execute(ROOT / "notebooks" / "own-trial.ipynb", parameters, tmp_path)
-    shown = str([cell.outputs for cell in executed.cells if cell.cell_type == "code"])
-    assert "figure-own-tuning" in shown and "Not tuned" not in shown
+    study.write_text(text := study.read_text(encoding="utf-8"), encoding="utf-16")
+    shown = own_trial(tmp_path, study_file=study, answers_file="interview-answers.yml")
+    assert shown.pre.get_text() == text
+    assert shown.select("#figure-own-tuning") and shown.select("#figure-own-utility")
+
+    loaded = r2dt.load_study(study)
+    fit = r2dt.elicit(r2dt.load_answers(ROOT / "data" / "interview-answers.yml"))
+    counts = r2dt.load_patients(ROOT / "data" / "example-patients.csv", loaded.trial)
+    assert replace(loaded.design(), utility=fit.utility).decide(counts).reason in shown.get_text()
+    assert loaded.design().decide(counts).reason not in shown.get_text()
+
+
+@pytest.mark.slow
+def test_own_trial_follows_a_declaration_and_shows_the_warnings(tmp_path):
+    text = (ROOT / "data" / "recommended-study.yml").read_text(encoding="utf-8") + (
+        "patient_file:\n  dose: Dose prévue\n  order: Start\n"
+        "  efficacy: {column: Best, event: [CR, PR], no_event: [SD, PD], pending: [Awaited]}\n"
+        "  toxicity: {column: Grade, event: [3, 4, 5], no_event: [0, 1, 2]}\n"
+    )
+    (study := tmp_path / "study.yml").write_text(text, encoding="cp1252")
+    rows = ["30,PR,3,4", "30,CR,4,5", "30,Awaited,3,6", "20,SD,0,1", "20,PD,2,2", "20,SD,1,3"]
+    patients = tmp_path / "export.csv"
+    patients.write_text("\n".join(["Dose prévue,Best,Grade,Start", *rows]), encoding="cp1252")
+    shown = own_trial(tmp_path, study_file=study, patients_file=patients)
+    assert shown.pre.get_text() == text and not shown.select("#figure-own-utility")
+    said = shown.get_text()
+    assert all(f"Warning: {path}: is not UTF-8" in said for path in (study, patients))
+    design = r2dt.load_study("recommended").design()
+    expected = design.decide(design.trial.tally([(0, 0, 0)] * 3 + [(1, 1, 1)] * 2 + [(1, None, 1)]))
+    assert "provisional" in expected.reason and expected.reason in said
+
+
+def test_own_trials_study_has_the_recommended_rules():
+    ours = r2dt.load_study(ROOT / "data" / "own-trial-study.yml").design()
+    start = r2dt.load_study("recommended").design()
+    own = {part: getattr(start, part) for part in ("trial", "prior", "utility", "escalation_limit")}
+    assert replace(ours, **own, stopping=start.stopping) == start
+    assert ours.stopping.thresholds() == start.stopping.thresholds()
+    assert [*map(type, vars(ours.prior).values())] == [*map(type, vars(start.prior).values())]
 
 
 def from_scratch(name):

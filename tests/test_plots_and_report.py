@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from bs4 import BeautifulSoup
 
 import r2dt
 from r2dt import plots
@@ -95,7 +96,7 @@ def test_the_report_is_one_file_with_names_as_text(study_file, tmp_path, cli, br
     text = page.inner_text("body")
     assert requests == [report.as_uri()] and page.locator("script").count() == 0
     assert DESIGN in text and SCENARIO in text and str(tmp_path) not in text
-    assert "r2dt report 'my study.yml' --out report --trials 40 --seed 9" in text
+    assert "r2dt report 'my study.yml' --trials 40 --seed 9" in text
     assert "Why trials end with no dose" in text
     assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 5
     study = r2dt.load_study(study_file)
@@ -110,4 +111,71 @@ def test_a_report_needs_no_scenarios_and_no_folder(tmp_path, monkeypatch, cli):
     study.write_text(text[: text.index("scenarios:")])
     monkeypatch.chdir(tmp_path)
     assert cli("report", study)[0] == 0
-    assert "nothing was simulated" in (tmp_path / "v1.2-report" / "report.html").read_text("utf-8")
+    said = (tmp_path / "v1.2-report" / "report.html").read_text("utf-8")
+    assert "nothing was simulated" in said and "were not counted" in said
+    assert "What the clinician told us" not in said
+
+
+def refusable_in(decisions):
+    """Which of the three kinds one trial has, from its decisions as a clinician sees them."""
+    *earlier, last = decisions.values()
+    given = [d for each in earlier for d in each.doses if d.dose == each.next_dose]
+    return [
+        any(d.toxicities == d.patients == 3 for d in given),
+        any(d.patients >= 6 and d.toxicities / d.patients > 0.66 for d in given),
+        any(d.dose == last.next_dose and not d.patients for d in last.doses),
+    ]
+
+
+@pytest.mark.slow
+def test_the_report_counts_refusable_decisions_as_a_reader_of_each_trial_would(tmp_path):
+    study = yaml.safe_load((ROOT / "data" / "recommended-study.yml").read_text())
+    ours = study["designs"]["R2DT"]
+    lax = {"utility": ours["utility"], "stopping": ours["stopping"] | {"p_toxicity": 0.001}}
+    boin12 = {"kind": "boin12", "both": 0.6, "neither": 0.4}
+    study["designs"] |= {"Lax": lax, "BOIN12": boin12 | {"min_efficacy": 0.5, "max_toxicity": 0.4}}
+    study["max_patients"] = 9
+    study["scenarios"] = {
+        "Toxic": {"efficacy": [0.95, 0.2, 0.2, 0.2], "toxicity": [0.7, 0.9, 0.9, 0.9]},
+        "Weak": {"efficacy": [0.1] * 4, "toxicity": [0.02] * 4},
+    }
+    (path := tmp_path / "study.yml").write_text(yaml.safe_dump(study, sort_keys=False))
+    study, trials = r2dt.load_study(path), 30
+    found = np.array(
+        [
+            [
+                [refusable_in(r2dt.follow_trial(design, truth, 4, n)) for n in range(trials)]
+                for truth in study.scenarios.values()
+            ]
+            for design in study.designs.values()
+        ]
+    )
+    assert found[1].any(axis=(0, 1)).all() and not found[0, ..., [0, 2]].any()
+
+    report = r2dt.write_report(path, tmp_path, trials, 4).read_text("utf-8")
+    rows = BeautifulSoup(report, "html.parser").select("#table-refusable tbody tr:not(.group)")
+    by_scenario = found.sum(axis=2).transpose(0, 2, 1).reshape(-1, 2)
+    for row, counts in zip(rows, by_scenario, strict=True):
+        _, count, share, where = (cell.get_text() for cell in row("td"))
+        assert (int(count), share) == (counts.sum(), f"{50 * counts.sum() / trials:.2f}")
+        commonest = f"{['Toxic', 'Weak'][counts.argmax()]}: {100 * counts.max() / trials:.2f}%"
+        assert where == (commonest if counts.any() else "–")
+
+
+@pytest.mark.slow
+def test_a_report_has_the_interview_and_all_that_is_needed_to_repeat_it(tmp_path, monkeypatch):
+    answers = (ROOT / "data" / "own-trial-answers.yml").read_text("utf-8")
+    study = (ROOT / "data" / "own-trial-study.yml").read_text("utf-8")
+    study = study.replace("own-trial-answers.yml", "Zoë/a&lt;b.yml")
+    study += "patient_file: {dose: Dose given, efficacy: Responded, toxicity: DLT}\n"
+    (tmp_path / "plans" / "Zoë").mkdir(parents=True)
+    (tmp_path / "plans" / "Zoë" / "a&lt;b.yml").write_text(answers, "utf-16")
+    (tmp_path / "plans" / "study.yml").write_text(study, "cp1252")
+    monkeypatch.chdir(tmp_path)
+    with pytest.warns(UserWarning, match="Windows-1252"):
+        report = r2dt.write_report("plans/study.yml", trials=20).read_text("utf-8")
+    page = BeautifulSoup(report, "html.parser")
+    text = page.get_text()
+    assert page.select("#figure-interview-1 img") and "From Zoë/a&lt;b.yml, for Elicited:" in text
+    assert [each.get_text() for each in page.select(".r2dt-quote pre")[1:]] == [study, answers]
+    assert text.count("Warning: study.yml: is not UTF-8") == 1 and str(tmp_path) not in text
