@@ -12,7 +12,7 @@ import r2dt
 from r2dt.errors import BuildError
 from r2dt.publishing import chapters
 from r2dt.publishing.execution import execute
-from r2dt.publishing.needed_cells import cut_down, items_shown
+from r2dt.publishing.items import items_shown, up_to
 from r2dt.publishing.pdf import BROWSERS
 from r2dt.publishing.site import check_destination, install
 from tests.conftest import FEW_TRIALS, ROOT, copy_sources, need
@@ -125,8 +125,16 @@ def test_chapters_share_their_simulations(site):
 @pytest.mark.parametrize("item", ITEMS)
 def test_an_item_waits_for_a_simulation_only_if_it_shows_one(item):
     (notebook,) = [each for each in NOTEBOOKS.values() if item in items_shown(each)]
-    code = "".join(cell.source for cell in cut_down(notebook, {item}).cells)
+    cells = up_to(notebook, items_shown(notebook)[item]).cells
+    code = "".join(cell.source for cell in cells if cell.cell_type == "code")
     assert ("simulate(" in code) == (item in SIMULATED)
+
+
+@slow
+def test_every_figure_and_table_of_the_book_can_be_asked_for_by_name(site):
+    written = {path.stem for path in [*site.glob("figures/*"), *site.glob("tables/*")]}
+    in_book = [NOTEBOOKS[name] for name in chapters.chapter_names(ROOT)]
+    assert written == set().union(*map(items_shown, in_book))
 
 
 @pytest.mark.full

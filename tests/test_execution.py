@@ -12,7 +12,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from r2dt.errors import BuildError
 from r2dt.publishing import runs
 from r2dt.publishing.execution import check_answers, execute
-from r2dt.publishing.needed_cells import cut_down, items_shown
+from r2dt.publishing.items import items_shown, regenerate
 from r2dt.publishing.runs import Chapter, run_all
 from r2dt.simulation.store import Store
 
@@ -184,34 +184,27 @@ def test_a_check_that_is_not_right_is_named(printed):
         check_answers("a.ipynb", chapter)
 
 
-@pytest.mark.parametrize(
-    ("cells", "needed"),
-    [
-        (["x = 1", "y = 2", "x = 3"], [2]),
-        (["x = 1", "if trials: x = 2"], [0, 1]),
-        (["x = 1", "x += 1", "print(x)"], [0, 1]),
-        (["x = []", "x.append(1)", "y = x"], [0, 1]),
-        (["x = {}", "x['a'] = 1"], [0, 1]),
-        (["x = []", "def add(to): to.append(1)", "add(x)"], [0, 1, 2]),
-        (["x = []", "def add(): x.append(1)", "y = add()"], [0, 1, 2]),
-        (["y = 1", "def f(): return y", "y = 2", "z = 3", "x = f()"], [0, 1, 2, 4]),
-        (["y = 1", "class C:\n  def f(self): return y", "c = C()", "y = 2", "x = c.f()"], range(5)),
-        (["y = 1", "x = [y for y in range(3)]"], [1]),
-        (["y = 1", "t = f()", "x = t.query('a == @y')"], [0, 1, 2]),
-        (["rng = np.random.default_rng(1)", "y = rng.random()", "x = rng.random()"], [0, 1, 2]),
-        (["y = slow()", "x = 1\npage.say(y)"], [1]),
-        (["%time y = 1\nx = 1", "a fault"], [0]),
-    ],
-)
-def test_the_cells_that_an_item_needs(cells, needed):
-    whole = notebook(*cells, "page.table(x, 'mine', '')", "x = 0")
-    kept = [bool(cell.source) for cell in cut_down(whole, {"mine"}).cells[2:]]
-    assert kept == [index in needed for index in range(len(cells))] + [True, False]
+def test_an_item_is_found_where_it_is_last_shown_and_not_where_it_is_mentioned():
+    chapter = notebook(
+        "page.table(x, 'twice', '')",
+        "%time x = 1\npage.figure(draw('no', 'no'), name='named', caption='', alt='')",
+        "a fault",
+        "if x:\n    page.figure(x, 'twice', '', '')",
+        "page.index({'named': ('', '')}); other.table(x, 'theirs')",
+    )
+    assert items_shown(chapter) == {"named": 3, "twice": 5}
 
 
-def test_items_named_in_a_loop_are_found():
-    loops = [
-        "for n, some in ('4', a[:1]), ('5', a[1:]):\n  page.table(some, f'table-{n}', '')",
-        "for item in 'figure-a2', 'figure-a3':\n  page.figure(draw(), item, '', '')",
-    ]
-    assert items_shown(notebook(*loops)) == {"table-4", "table-5", "figure-a2", "figure-a3"}
+@slow
+def test_an_item_follows_every_cell_before_it_and_none_after(tmp_path):
+    chapter = notebook(
+        "import pandas as pd\nfrom r2dt.publishing import page\nrows = [trials]\nalias = rows",
+        "page.table(pd.DataFrame({'n': rows}), 'early', '')",
+        "done = alias.append(2)",
+        "page.table(pd.DataFrame({'n': rows}), 'late', '')",
+        "1 / 0",
+    )
+    (tmp_path / "notebooks").mkdir()
+    nbformat.write(chapter, tmp_path / "notebooks" / "a.ipynb")
+    late, _, early, _ = regenerate(["late", "early"], tmp_path / "out", 7, root=tmp_path)
+    assert (early.read_bytes(), late.read_bytes()) == (b"n\n7\n", b"n\n7\n2\n")

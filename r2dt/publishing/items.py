@@ -1,14 +1,18 @@
-"""Regenerate single figures and tables, executing no more of a chapter than they need."""
+"""Regenerate single figures and tables, by executing each one's chapter as far as it."""
 
-from collections.abc import Sequence
+import ast
+import copy
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+
+from IPython.core.inputtransformer2 import TransformerManager
+from nbformat import NotebookNode
 
 from r2dt.errors import BuildError, InputError
 from r2dt.files.bundled import ROOT
 from r2dt.files.output import write_whole
 from r2dt.limits import BOOK_TRIALS, DEFAULT_SEED
 from r2dt.publishing.execution import read_notebook
-from r2dt.publishing.needed_cells import cut_down, items_shown
 from r2dt.publishing.runs import ARTIFACTS, Chapter, run_all
 from r2dt.simulation.many_trials import check_run
 from r2dt.simulation.store import Store
@@ -44,12 +48,10 @@ def regenerate(
     store, settings = Store(fresh=fresh), {"trials": trials, "seed": seed}
     chapters = []
     for chapter, notebook in notebooks.items():
-        if items := shown[chapter].intersection(wanted):
+        if places := [shown[chapter][name] for name in wanted if name in shown[chapter]]:
             whole = Chapter(chapter, notebook, settings)
-            is_stored = whole.stored(store)
-            chapters += [
-                whole if is_stored else Chapter(chapter, cut_down(notebook, items), settings)
-            ]
+            opening = Chapter(chapter, up_to(notebook, max(places)), settings)
+            chapters.append(whole if whole.stored(store) else opening)
     made = {Path(k): v for run in run_all(chapters, store).values() for k, v in run.files.items()}
     if missing := set(wanted) - {file.stem for file in made}:
         raise BuildError(f"the chapter did not show {min(missing)} with these settings")
@@ -58,3 +60,34 @@ def regenerate(
         Path(out, file).parent.mkdir(parents=True, exist_ok=True)
         write_whole(Path(out, file), made[file])
     return [Path(out, file) for file in files]
+
+
+def items_shown(notebook: NotebookNode) -> dict[str, int]:
+    """The name of each of a chapter's figures and tables, and the last cell that shows it."""
+    return {
+        name: place
+        for place, cell in enumerate(notebook.cells)
+        if cell.cell_type == "code"
+        for name in _names_shown(cell.source)
+    }
+
+
+def up_to(notebook: NotebookNode, last: int) -> NotebookNode:
+    """A chapter from the top to one of its cells."""
+    opening = copy.deepcopy(notebook)
+    del opening.cells[last + 1 :]
+    return opening
+
+
+def _names_shown(code: str) -> Iterator[str]:
+    """The names, written as plain strings, that code gives ``page.figure`` and ``page.table``."""
+    try:
+        tree = ast.parse(
+            TransformerManager().transform_cell(code)
+        )  # a cell may use IPython's magics
+    except SyntaxError:  # a broken cell must not hold up other chapters
+        return
+    for call in ast.walk(tree):
+        if isinstance(call, ast.Call) and ast.unparse(call.func) in ("page.figure", "page.table"):
+            given = *call.args[1:2], *(each.value for each in call.keywords if each.arg == "name")
+            yield from (str(name.value) for name in given if isinstance(name, ast.Constant))
