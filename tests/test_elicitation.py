@@ -86,7 +86,7 @@ def test_a_repeated_question_splits_the_difference():
 def test_a_contradiction_among_spare_answers_warns():
     with pytest.warns(r2dt.FitWarning) as caught:
         elicit(with_efficacy(GAIN, LOSS, MIXED, replace(GAIN, certain=0.63), GAIN))
-    assert ["efficacy lottery 4" in str(each.message) for each in caught] == [True]
+    assert ["question 4" in str(each.message) for each in caught] == [True]
     assert "Ask again" in str(caught[0].message)
 
 
@@ -96,16 +96,19 @@ FIRST, SECOND = ANSWERS.trade_offs
 @pytest.mark.parametrize(
     ("answers", "message"),
     [
-        (with_efficacy(replace(GAIN, certain=0.75), LOSS, MIXED), "lottery 1: .*strictly between"),
-        (with_efficacy(GAIN, replace(LOSS, chance=1), MIXED), "lottery 2: nothing .* is uncertain"),
-        (with_efficacy(GAIN, LOSS, replace(MIXED, certain=0.65)), "lottery [13]: no powers"),
-        (with_efficacy(Lottery((0.6, 0.9), 0.61), LOSS, MIXED), "lottery 1: no powers"),
+        (with_efficacy(replace(GAIN, certain=0.75), LOSS, MIXED), "question 1: .*strictly between"),
+        (
+            with_efficacy(GAIN, replace(LOSS, chance=1), MIXED),
+            "question 2: nothing .* is uncertain",
+        ),
+        (with_efficacy(GAIN, LOSS, replace(MIXED, certain=0.65)), "question [13]: no powers"),
+        (with_efficacy(Lottery((0.6, 0.9), 0.61), LOSS, MIXED), "question 1: no powers"),
         (with_efficacy(GAIN, LOSS, GAIN), "loss aversion is unknown"),
         (with_efficacy(GAIN, MIXED, MIXED), "wholly among losses"),
         (with_efficacy(), "loss aversion is unknown"),
         (replace(ANSWERS, trade_offs=[FIRST]), "two trade-offs"),
-        (replace(ANSWERS, trade_offs=[FIRST, FIRST[::-1]]), "trade-off 2: this says the same"),
-        (replace(ANSWERS, trade_offs=[((0.5, 0.3), (0.7, 0.2)), SECOND]), "trade-off 1: these"),
+        (replace(ANSWERS, trade_offs=[FIRST, FIRST[::-1]]), "question 8: this says the same"),
+        (replace(ANSWERS, trade_offs=[((0.5, 0.3), (0.7, 0.2)), SECOND]), "question 7: these"),
         (replace(ANSWERS, trade_offs=[((0.5, 0.35), (0.7, 0.38)), SECOND]), "between 0 and 1"),
     ],
 )
@@ -206,9 +209,9 @@ def test_an_answer_of_100_percent_means_at_any_toxicity():
 @quietly
 def test_a_rough_answer_may_touch_a_lotterys_end_but_not_lie_far_outside():
     assert elicit(with_answer(ROUGH, 0, 0.5)).doubts()
-    with pytest.raises(InputError, match="efficacy lottery 1: .*between"):
+    with pytest.raises(InputError, match="question 1: .*between"):
         elicit(with_answer(ROUGH, 0, 0.4))
-    with pytest.raises(InputError, match="trade-off 8: these points cannot be traded"):
+    with pytest.raises(InputError, match="question 16: these points cannot be traded"):
         elicit(with_answer(ROUGH, 15, 0.3))
     with pytest.raises(InputError, match="says the same"):
         elicit(replace(ROUGH, trade_offs=[ROUGH.trade_offs[0]] * 3))
@@ -243,7 +246,7 @@ def test_the_loss_ratio_weighs_ten_points_against_ten():
 
 def test_the_worst_contradiction_comes_first():
     first = doubts(with_answer(ROUGH, 12, 0.94))[0]
-    assert first.startswith("trade-off 5: the answer 94% contradicts the others")
+    assert first.startswith("question 13: the answer 94% contradicts the others")
     assert first.endswith(f'Ask again: "{INTERVIEW.questions()[12]}"')
 
 
@@ -251,7 +254,7 @@ def test_an_absurd_parameter_is_put_in_the_questions_terms():
     lotteries = map(Lottery, [(0.5, 0.7), (0.3, 0.5), (0.4, 0.7)], [0.55, 0.35, 0.5])
     trade_offs = [((0.3, 0.1), (0.4, 0.35)), ((0.6, 0.6), (0.9, 0.63))]
     found = " ".join(doubts(replace(with_efficacy(*lotteries), trade_offs=trade_offs)))
-    assert "lottery 2: the answer 35% leads to an extreme efficacy loss power of 2.41" in found
+    assert "question 2: the answer 35% leads to an extreme efficacy loss power of 2.41" in found
     assert "a loss of 20 points would count 5.31 times as much as a loss of 10" in found
     assert "loss aversion of 115" in found and "1.41 times as much as an equal gain" in found
 

@@ -85,9 +85,9 @@ def test_from_the_command_to_a_utility(cli, tmp_path):
     first, *rest = (f"{each:.0%}" for each in r2dt.load_answers(bundled).given())
 
     status, _, errors = cli("elicit", fill_in(path, [first]))
-    assert status == 2 and "line 7 " in errors
-    assert "efficacy lottery 2 has not been answered, and nor have 16 more" in errors
-    with pytest.raises(InputError, match="trade-off 10 has not been answered; replace"):
+    assert status == 2 and "line 7:" in errors
+    assert "question 2 has not been answered, and nor have 16 more" in errors
+    with pytest.raises(InputError, match="question 18 has not been answered; replace"):
         r2dt.load_answers(fill_in(path, rest[:-1]))
 
     text = fill_in(path, rest[-1:]).read_text().replace("# stopping", "stopping")

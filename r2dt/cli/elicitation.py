@@ -1,17 +1,21 @@
 """The commands for an interview with a clinician."""
 
+import math
 import shlex
 import sys
+import warnings
 from pathlib import Path
+from typing import Any
 
 import yaml
 from pydantic import TypeAdapter, ValidationError
 
 from r2dt.cli import output
 from r2dt.elicitation.answers import percent
+from r2dt.elicitation.diagnostics import figure_of
 from r2dt.elicitation.fit import Elicited
 from r2dt.elicitation.interview import Interview
-from r2dt.errors import InputError
+from r2dt.errors import FitWarning, InputError
 from r2dt.files.answers_file import elicit_file
 from r2dt.files.document import describe
 from r2dt.files.interview_file import write_interview
@@ -35,27 +39,50 @@ def _reference(flag: str, text: str) -> float:
         raise InputError(f"{flag}: {describe(error.errors()[0])}") from None
 
 
-def run_elicit(answers: Path, form: str, out: Path | None) -> None:
+def run_elicit(answers: Path, figure: Path | None, form: str, out: Path | None) -> None:
     output.check_out(out, answers)
-    fit = elicit_file(answers)
+    output.check_out(figure, answers, out)
+    with warnings.catch_warnings(action="ignore", category=FitWarning):  # the report gives them
+        fit = elicit_file(answers)
+    if figure:
+        from r2dt.plots import elicited_fit, style
+
+        style.use_style()
+        style.save(elicited_fit(fit), figure)
+    print(fit_text(fit), end="\n\n", file=sys.stderr, flush=True)
     entry = fit.to_dict()
-    output.emit(
-        output.as_json(entry) if form == "json" else yaml.safe_dump(entry, sort_keys=False), out
+    in_yaml = yaml.safe_dump(_for_people(entry), sort_keys=False, default_flow_style=None, width=99)
+    output.emit(output.as_json(entry) if form == "json" else in_yaml, out)
+    named = {"utility": {"kind": "elicited", "answers": answers.as_posix()}}
+    line = yaml.safe_dump(
+        named, sort_keys=False, default_flow_style=None, width=math.inf, allow_unicode=True
     )
-    print(fit_text(fit), file=sys.stderr)
+    advice = "To use these answers in a study file in this folder, give a design this utility:"
+    print(f"\n{advice}\n{line}", end="", file=sys.stderr)
+
+
+def _for_people(entry: Any) -> Any:
+    """An entry to four significant figures, without its empty keys."""
+    if isinstance(entry, dict):
+        return {key: _for_people(value) for key, value in entry.items() if value is not None}
+    return float(f"{entry:.4g}") if isinstance(entry, float) else entry
 
 
 def fit_text(fit: Elicited) -> str:
-    residuals = fit.residuals().drop(columns="question").set_index("answer").round(4) + 0.0
-    lines = ["How well each answer is met:", residuals.to_string(index_names=False)]
+    """The sentences to read back, then the warnings, then what the statistician needs."""
+    lines = ["Read this back to the clinician:", *(f"- {each}" for each in fit.summary())]
+    lines += ["", *([f"warning: {each}" for each in fit.doubts()] or ["Nothing to ask again."])]
+    met = fit.residuals().set_index("number")[["given", "fitted"]].map("{:.0%}".format)
+    lines += ["", "Each answer beside the fit's:"]
+    lines += [f"question {n:<2} {given:>5} {fitted:>5}" for n, given, fitted in met.itertuples()]
     lines += [
         "",
         f"Each parameter's range, given the answers' scatter and rounding to {percent(fit.step)}:",
-        fit.ranges().to_string(float_format="{:.3g}".format),
+        fit.ranges().to_string(float_format=figure_of),
         "A loss ratio weighs a loss of 10 points against a gain of 10.",
     ]
     if fit.threshold is not None:
-        lines += ["", f"The stopping contour has utility {fit.threshold:.4f}."]
+        lines += ["", f"The stopping contour has utility {fit.threshold:.2f}."]
     lines += ["", "Questions to check the fit, with the answers that it predicts:"]
-    lines += [f"- {row.question} {row.predicted:.1%}" for row in fit.checks().itertuples()]
+    lines += [f"- {words} {answer:.0%}" for words, answer in fit.checks().to_numpy()]
     return "\n".join(lines)

@@ -1,11 +1,12 @@
 """The questions of an interview, their answers, and the answers that a utility predicts."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import field, replace
 from typing import Self
 
 import numpy as np
 from pydantic.dataclasses import dataclass
+from pydantic.json_schema import SkipJsonSchema
 
 from r2dt.errors import InputError
 from r2dt.stopping import StoppingKind
@@ -22,12 +23,12 @@ Place = tuple[str | int, ...]
 class AnswerError(InputError):
     """An answer is impossible, contradictory or uninformative. ``place`` says which."""
 
-    def __init__(self, place: Place, cause: str) -> None:
-        super().__init__(place, cause)
-        self.place, self.cause = place, cause
+    def __init__(self, place: Place, cause: str, name: str = "") -> None:
+        super().__init__(place, cause, name)
+        self.place, self.cause, self.name = place, cause, name or name_of(place)
 
     def __str__(self) -> str:
-        return f"{name_of(self.place)}: {self.cause}"
+        return f"{self.name}: {self.cause}"
 
 
 def name_of(place: Place) -> str:
@@ -135,12 +136,21 @@ class Answers(Value):
         At least two pairs of equally good (efficacy, toxicity) points.
     stopping
         A stopping rule, whose point fixes the lowest acceptable contour.
+    numbers
+        Each question's number on the printed sheet. By default they count from 1.
     """
 
     efficacy: OutcomeAnswers
     toxicity: OutcomeAnswers
     trade_offs: tuple[TradeOff, ...]
     stopping: StoppingKind | None = None
+    numbers: SkipJsonSchema[tuple[int, ...]] = field(default=(), compare=False, repr=False)
+
+    def numbered(self) -> dict[Place, int]:
+        """The number of the question at each place, in the order of :meth:`questions`."""
+        places = [place for place, *_ in self.questions()]
+        numbers = self.numbers if len(self.numbers) == len(places) else range(1, len(places) + 1)
+        return dict(zip(places, numbers, strict=True))
 
     def questions(self) -> Iterator[tuple[Place, str, float]]:
         """Each question's place, words and answer."""

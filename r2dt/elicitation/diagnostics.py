@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from r2dt.elicitation.answers import OUTCOMES, Answers, leeway, name_of, percent
+from r2dt.elicitation.answers import OUTCOMES, Answers, leeway, percent
 from r2dt.elicitation.joint_fit import STRAY, USUAL_AVERSIONS, USUAL_POWERS
 from r2dt.elicitation.ranges import Range
 from r2dt.values import Floats
@@ -46,7 +46,8 @@ def find_doubts(
 
     def worded(doubt: Doubt, remedy: str) -> str:
         place, question, given = questions[doubt[0]]
-        return f'{name_of(place)}: the answer {percent(given)} {doubt[1]}. {remedy}: "{question}"'
+        name = f"question {answers.numbered()[place]}"
+        return f'{name}: the answer {percent(given)} {doubt[1]}. {remedy}: "{question}"'
 
     add = "questions like it"
     if answers.open_ended().sum() > len(answers.trade_offs) / 2:
@@ -70,7 +71,7 @@ def _absurd(ranges: dict[str, Range]) -> Iterator[Doubt]:
         for side, power in ("gain", gain), ("loss", loss):
             if unusual := _unusual(power, USUAL_POWERS):
                 meaning = (
-                    f"a {side} of 20 points would count {_figure(2**power.estimate)} times as "
+                    f"a {side} of 20 points would count {figure_of(2**power.estimate)} times as "
                     f"much as a {side} of 10"
                 )
                 yield (
@@ -83,8 +84,8 @@ def _absurd(ranges: dict[str, Range]) -> Iterator[Doubt]:
                 loss.estimate - gain.estimate
             )
             meaning = (
-                f"a loss would count {_figure(small)} times as much as an equal gain at 10 points, "
-                f"and {_figure(large)} times at 30"
+                f"a loss would count {figure_of(small)} times as much as an equal gain at 10 "
+                f"points, and {figure_of(large)} times at 30"
             )
             yield (
                 aversion.rests_on,
@@ -109,7 +110,7 @@ def _loose(ranges: dict[str, Range]) -> Iterator[Doubt]:
             what = f"weight {name}" if is_weight else name.replace("_", " ")
             if kind == "ratio":
                 what += " (a loss of 10 points against a gain of 10)"
-            between = f"{_figure(each.low)} to {_figure(each.high)}"
+            between = f"{figure_of(each.low)} to {figure_of(each.high)}"
             yield (
                 each.rests_on,
                 f"leaves the {what} poorly fixed: it could be anything from {between}",
@@ -119,8 +120,9 @@ def _loose(ranges: dict[str, Range]) -> Iterator[Doubt]:
 def _unusual(parameter: Range, usual: tuple[float, float]) -> str:
     if usual[0] <= round(parameter.estimate, 2) <= usual[1]:
         return ""
-    return f"of {_figure(parameter.estimate)} (we expect {usual[0]:g} to {usual[1]:g})"
+    return f"of {figure_of(parameter.estimate)} (we expect {usual[0]:g} to {usual[1]:g})"
 
 
-def _figure(number: float) -> str:
+def figure_of(number: float) -> str:
+    """A parameter as people are shown it."""
     return "over 1000" if number > 1000 else f"{number:.{2 if number < 100 else 0}f}"

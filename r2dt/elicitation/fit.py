@@ -10,6 +10,7 @@ import pandas as pd
 
 from r2dt.elicitation.answers import (
     OUTCOMES,
+    AnswerError,
     Answers,
     Lottery,
     name_of,
@@ -19,6 +20,7 @@ from r2dt.elicitation.answers import (
 )
 from r2dt.elicitation.attitude import fit_attitude
 from r2dt.elicitation.diagnostics import find_doubts
+from r2dt.elicitation.feedback import in_words
 from r2dt.elicitation.joint_fit import UNKNOWNS, fit_together
 from r2dt.elicitation.ranges import Range, parameter_ranges
 from r2dt.elicitation.weights import fit_weights, solve_weights
@@ -54,6 +56,10 @@ class Elicited:
         rule = self.stopping
         return rule.threshold(self.utility) if isinstance(rule, ContourRule) else None
 
+    def summary(self) -> list[str]:
+        """A few plain sentences that say what the fit means, to read back to the clinician."""
+        return in_words(self.utility)
+
     def parameters(self) -> dict[str, float]:
         """The ten parameters by name."""
         u = self.utility
@@ -80,12 +86,15 @@ class Elicited:
         return self.answers.predicted(self.utility).clip(0, 1)
 
     def residuals(self) -> pd.DataFrame:
-        """Each answer beside the fit's, as probabilities. The residual is given less fitted."""
+        """Each answer beside the fit's, as probabilities. The residual is given less fitted.
+
+        ``number`` is the question's number, and ``answer`` is its place in the answers file.
+        """
         rows = [(name_of(place), *rest) for place, *rest in self.answers.questions()]
         table = pd.DataFrame(rows, columns=["answer", "question", "given"])
         table["fitted"] = self._fitted()
         table["residual"] = table["given"] - table["fitted"]
-        return table
+        return table.assign(number=list(self.answers.numbered().values()))
 
     def checks(self) -> pd.DataFrame:
         """Questions that were not asked, with the answers that the fit predicts."""
@@ -190,10 +199,16 @@ def elicit(answers: Answers, rounding: float | None = None) -> Elicited:
         raise InputError("elicit needs Answers; read a file with load_answers first")
     if rounding is not None and not 0 < rounding <= 0.5:
         raise InputError(f"a rounding of {rounding} cannot be used; write 0.05 for the nearest 5%")
-    if _has_spares(answers):
-        utility = fit_together(answers)
-    else:
-        utility = fit_weights(*_attitudes(answers), answers.trade_offs)
+    try:
+        if _has_spares(answers):
+            utility = fit_together(answers)
+        else:
+            utility = fit_weights(*_attitudes(answers), answers.trade_offs)
+    except AnswerError as error:
+        number = answers.numbered().get(error.place)
+        raise AnswerError(
+            error.place, error.cause, f"question {number}" if number else ""
+        ) from None
     fit = Elicited(utility, answers, rounding)
     for doubt in fit.doubts():
         warnings.warn(doubt, FitWarning, stacklevel=2)

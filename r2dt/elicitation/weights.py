@@ -82,8 +82,8 @@ def _distinct_solution(
     if rank < 2:
         raise AnswerError(
             ("trade_offs", len(trade_offs) - 1),
-            "this says the same about the weights as trade-off 1, so they cannot be told apart. "
-            + _also(trade_offs),
+            "this says the same about the weights as the first trade-off, so they cannot be told "
+            "apart. " + _also(trade_offs),
         )
     return np.asarray(weights, dtype=float)
 

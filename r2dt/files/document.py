@@ -38,7 +38,7 @@ class Document:
     def __init__(self, path: str | Path) -> None:
         self.path = path
         self._lines: dict[tuple[str | int, ...], int] = {}
-        text = decode(read_bytes(path), path)
+        self.text = text = decode(read_bytes(path), path)
         # Tabs after a value or a colon are harmless; tabs that indent stay an error.
         text = re.sub(r"(?m)(?<=\S)[ \t]+$|^[ \t]+$", "", text)
         text = re.sub(r"(?<=[^\s]) *\t+", " ", text)
@@ -59,6 +59,11 @@ class Document:
         if self._expanded_size(roots[0], {}, 0) > MAX_FILE_BYTES:
             raise InputError(f"{path}: expands, through its aliases, past {SIZE_LIMIT}")
         self.content = self._plain(roots[0], ())
+
+    def line(self, place: Sequence[str | int]) -> int:
+        """The line of a path of keys, or of as much of the path as the file spells out."""
+        starts = (tuple(place[:length]) for length in range(len(place), -1, -1))
+        return next(self._lines[start] for start in starts if start in self._lines)
 
     def error(self, place: Sequence[str | int], cause: str) -> InputError:
         """An error at a path of keys. Steps that the schema added to the path are left out."""

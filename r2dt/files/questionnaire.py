@@ -18,21 +18,20 @@ def questionnaire(interview: Interview) -> str:
     number, parts = count(1), {}
     for outcome in RATE:
         parts[outcome] = "\n".join(
-            _question(next(number), f"{outcome} lottery {index}", *_lottery(outcome, between))
-            for index, between in enumerate(interview.lotteries(outcome), 1)
+            _question(next(number), *_lottery(outcome, between))
+            for between in interview.lotteries(outcome)
         )
         parts[f"{outcome}_reference"] = percent(getattr(interview, f"{outcome}_reference"))
     parts["trade_offs"] = "\n".join(
-        _question(next(number), f"trade-off {index}", *_trade_off(*pair))
-        for index, pair in enumerate(interview.trade_offs(), 1)
+        _question(next(number), *_trade_off(*pair)) for pair in interview.trade_offs()
     )
     page = (files("r2dt.files") / "questionnaire.html").read_text(encoding="utf-8")
     return Template(page).substitute(parts, count=next(number) - 1)
 
 
-def _question(number: int, label: str, words: str, first: str, second: str) -> str:
+def _question(number: int, words: str, first: str, second: str) -> str:
     return (
-        f'<section class="question"><h3>Question {number} <small>{label}</small></h3>\n'
+        f'<section class="question"><h3>Question {number}</h3>\n'
         f'<p>{words}</p>\n<div class="pair">\n'
         f"<div><h4>Treatment A</h4>{first}</div>\n<div><h4>Treatment B</h4>{second}</div>\n"
         "</div></section>"

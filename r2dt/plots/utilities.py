@@ -1,12 +1,16 @@
 """Pictures of utilities."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from r2dt.designs.dose_finder import DoseFinder
+from r2dt.elicitation.answers import percent, predicted_trade_off
 from r2dt.elicitation.fit import Elicited
 from r2dt.plots.style import BLUE, GREY, INK, OUTCOME_COLOURS, PALE, WIDTH, literal, panels
 from r2dt.stopping import Admissibility, ContourRule, StoppingRule
@@ -14,6 +18,8 @@ from r2dt.utility import R2DTUtility, Utility
 
 PROBABILITIES = np.linspace(0, 1, 401)
 TICKS = [0, 0.25, 0.5, 0.75, 1], ["0", "0.25", "0.5", "0.75", "1"]
+RATES = {"efficacy": "Response rate", "toxicity": "Toxicity rate"}
+RING = {"marker": "o", "markersize": 11, "markerfacecolor": "white", "linestyle": ""}
 
 
 def draw_marginal(axes: Axes, utility: R2DTUtility, outcome: str) -> None:
@@ -74,17 +80,68 @@ def utility_contours(designs: Mapping[str, DoseFinder]) -> Figure:
 
 
 def elicited_fit(fit: Elicited) -> Figure:
-    """The fitted curves and contours, with every answer drawn on them."""
-    figure = Figure(figsize=(WIDTH, 4.4), layout="constrained")
-    mosaic = figure.subplot_mosaic("EJ;TJ", width_ratios=[1, 1.6])
-    axes = [mosaic[key] for key in "ETJ"]
-    for panel, outcome in zip(axes, OUTCOME_COLOURS, strict=False):
-        draw_marginal(panel, fit.utility, outcome)
-        curve = getattr(fit.utility, f"of_{outcome}")
-        for lottery in getattr(fit.answers, outcome).lotteries:
-            worth = curve(lottery.between) @ [lottery.chance, 1 - lottery.chance]
-            panel.plot(lottery.certain, worth, "o", color=INK, markersize=4)
-    draw_contours(axes[2], fit.utility, fit.stopping)
-    for pair in fit.answers.trade_offs:
-        axes[2].plot(*np.transpose(pair), "s:", color=OUTCOME_COLOURS["toxicity"], markersize=4)
+    """The fit as a clinician can check it: each answer, by its number, on the fitted curves."""
+    figure = Figure(figsize=(WIDTH, 8.6), layout="constrained")
+    top, bottom = figure.subfigures(2, height_ratios=[1, 1.75])
+    for axes, outcome in zip(top.subplots(1, 2, sharey=True), OUTCOME_COLOURS, strict=True):
+        _draw_coin_tosses(axes, fit, outcome)
+    top.suptitle("Your coin tosses: each answer should lie close to its curve", weight="bold")
+    _draw_trade_offs(bottom.subplots(), fit)
+    bottom.suptitle("Your trade-offs: treatments on one line are equally good", weight="bold")
     return figure
+
+
+def _draw_answer(axes: Axes, number: int, x: float, y: float, colour: str) -> None:
+    ring = {"boxstyle": "circle,pad=0.15", "facecolor": "white", "edgecolor": colour}
+    axes.text(x, y, f"{number:^3}", ha="center", va="center", size=7.5, bbox=ring, zorder=5)
+
+
+def _in_percent(axis: Axis, outcome: str) -> None:
+    axis.set_ticks(np.linspace(0, 1, 6), [f"{rate}%" for rate in range(0, 101, 20)])
+    axis.set_label_text(RATES[outcome])
+
+
+def _draw_coin_tosses(axes: Axes, fit: Elicited, outcome: str) -> None:
+    curve, part = getattr(fit.utility, f"of_{outcome}"), getattr(fit.answers, outcome)
+    colour, numbers = OUTCOME_COLOURS[outcome], fit.answers.numbered()
+    axes.plot(PROBABILITIES, curve(PROBABILITIES), color=colour)
+    axes.axvline(part.reference, color=GREY, linestyle=":", linewidth=1)
+    words = f"Reference: {percent(part.reference)}"
+    axes.text(np.clip(part.reference, 0.2, 0.8), 1.03, words, ha="center", color=GREY)
+    for index, lottery in enumerate(part.lotteries):
+        worth = curve(lottery.between) @ [lottery.chance, 1 - lottery.chance]
+        _draw_answer(axes, numbers[outcome, "lotteries", index], lottery.certain, worth, colour)
+    _in_percent(axes.xaxis, outcome)
+    axes.set_yticks([0, 1], ["Worst", "Best"])
+    axes.set(xlim=(0, 1), ylim=(0, 1), ylabel="Worth to you" if outcome == "efficacy" else "")
+
+
+def _draw_trade_offs(axes: Axes, fit: Elicited) -> None:
+    utility, red = fit.utility, OUTCOME_COLOURS["toxicity"]
+    heights = utility(PROBABILITIES, PROBABILITIES[:, None])
+    grid = PROBABILITIES, PROBABILITIES, heights, np.linspace(0, 1, 11)
+    axes.contourf(*grid, cmap="Blues", vmin=0, vmax=2.2)
+    axes.contour(*grid, colors=BLUE, linewidths=0.5)
+    numbers = fit.answers.numbered()
+    for index, (first, (efficacy, answer)) in enumerate(fit.answers.trade_offs):
+        rates = np.linspace(first[0], efficacy, 60)
+        equal = np.clip([predicted_trade_off((first, (rate, 0)), utility) for rate in rates], 0, 1)
+        axes.plot(rates, equal, color=red, linewidth=1.2, marker="o", markersize=4, markevery=[0])
+        axes.plot([efficacy] * 2, [equal[-1], answer], color=INK, linewidth=1, linestyle=":")
+        _draw_answer(axes, numbers["trade_offs", index], efficacy, answer, red)
+    key: dict[str, dict[str, Any]] = {
+        "Treatment A": {"color": red, "marker": "o", "markersize": 4, "linestyle": ""},
+        "As good as A,\nby the fit": {"color": red, "linewidth": 1.2},
+        "Your answer for B,\nwith its question's\nnumber": RING | {"markeredgecolor": red},
+        "Other equally\ngood treatments": {"color": BLUE, "linewidth": 0.5},
+    }
+    if fit.threshold is not None:
+        draw_level(axes, utility, fit.threshold)
+        key["The least that you\nwould accept"] = {"color": INK}
+    handles = [Line2D([], [], label=label, **look) for label, look in key.items()]
+    axes.legend(handles=handles, loc="center left", bbox_to_anchor=(1.03, 0.5), labelspacing=1.2)
+    axes.text(0.98, 0.02, "Best", ha="right")
+    axes.text(0.02, 0.98, "Worst", va="top")
+    _in_percent(axes.xaxis, "efficacy")
+    _in_percent(axes.yaxis, "toxicity")
+    axes.set(xlim=(0, 1), ylim=(0, 1))

@@ -1,0 +1,67 @@
+"""A fitted utility in plain sentences, to be read back to the clinician."""
+
+from r2dt.elicitation.answers import percent, predicted_trade_off
+from r2dt.utility import R2DTUtility
+
+STEP = 0.1  # every sentence is about a change of ten points, where there is room for one
+
+
+def in_words(utility: R2DTUtility) -> list[str]:
+    """What someone with this utility would accept, in terms that they can agree with or not."""
+    standard, target = utility.efficacy.reference, utility.toxicity.reference
+    below = _trade(utility, max(standard - STEP, 0), standard, target)
+    above = _trade(utility, standard, min(standard + STEP, 1), target)
+    return [
+        f"Below your reference point of {percent(standard)} response, {below}.",
+        f"Above it, {above}.",
+        _loss_against_gain(utility, "efficacy"),
+        _loss_against_gain(utility, "toxicity"),
+        *_reversed_interaction(utility),
+    ]
+
+
+def _points(change: float, digits: int = 1) -> str:
+    size = round(100 * change, digits)
+    return f"{size:g} point{'' if size == 1 else 's'}"
+
+
+def _trade(utility: R2DTUtility, low: float, high: float, toxicity: float) -> str:
+    most = predicted_trade_off(((low, toxicity), (high, 0)), utility)
+    rise = round(most - toxicity, 2)
+    if most >= 1:
+        accepted = "any toxicity at all"
+    elif rise == 0:
+        accepted = f"less than 1 point more toxicity than {percent(toxicity)}"
+    else:
+        rates = f"{percent(min(toxicity + rise, 1))} in place of {percent(toxicity)}"
+        accepted = f"up to {_points(rise)} more toxicity ({rates})"
+    gain = f"{_points(high - low)} more response ({percent(high)} in place of {percent(low)})"
+    return f"you would accept {accepted} for {gain}"
+
+
+def _loss_against_gain(utility: R2DTUtility, outcome: str) -> str:
+    attitude = getattr(utility, outcome)
+    step = min(STEP, attitude.reference, 1 - attitude.reference)
+    ratio = float(-attitude.value(-step) / attitude.value(step))
+    rate, loss, gain = ("response", "fall", "rise")
+    if outcome == "toxicity":
+        rate, loss, gain = ("toxicity", "rise", "fall")
+    more, less = (loss, gain) if ratio >= 1 else (gain, loss)
+    times = max(ratio, 1 / max(ratio, 1e-9))
+    size = "about" if times < 1.05 else "over 20 times" if times > 20 else f"{times:.1f} times"
+    return (
+        f"From {percent(attitude.reference)} {rate}, a {more} of {_points(step)} matters {size} "
+        f"as much to you as a {less} of {_points(step)}."
+    )
+
+
+def _reversed_interaction(utility: R2DTUtility) -> list[str]:
+    total = round(utility.k_efficacy + utility.k_toxicity, 2)
+    if total <= 1:
+        return []
+    return [
+        f"Your weights for response and for safety add up to {total:.2f}, which is more than 1. "
+        "This says that either one partly makes up for the lack of the other, so that extra "
+        "response counts for more in a toxic treatment than in a safe one. R2DT's authors expect "
+        "the reverse: that a treatment needs both. If you do too, go over the trade-offs again."
+    ]
