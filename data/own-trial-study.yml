@@ -33,7 +33,7 @@ scenarios:
     toxicity: [0.04, 0.08, 0.15, 0.32, 0.5]
   Barely active:
     efficacy: [0.12, 0.2, 0.27, 0.35, 0.38]
-    toxicity: [0.03, 0.06, 0.1, 0.16, 0.25]
+    toxicity: [0.03, 0.06, 0.1, 0.18, 0.35]
   Too toxic:
     efficacy: [0.2, 0.35, 0.5, 0.6, 0.65]
     toxicity: [0.45, 0.55, 0.65, 0.7, 0.8]
