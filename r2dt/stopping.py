@@ -17,14 +17,18 @@ from r2dt.models.posterior import Posterior
 from r2dt.utility import Utility
 from r2dt.values import Flags, Floats, Probability, Value, tag
 
-# The grounds on which a dose can fail.
+# The causes for which a dose can fail.
 GROUNDS = ("high_toxicity", "low_efficacy", "low_utility")
 ROUNDING = 1e-12  # a dose exactly on a limit is acceptable
 
 
 @dataclasses.dataclass(frozen=True)
 class Verdict:
-    """For each data set and dose: the chance of each ground, which tests fail, and the upshot."""
+    """Which doses are ``excluded``, and why.
+
+    ``chances`` and ``fails`` have an entry for each cause that the rule tests, such as
+    ``"high_toxicity"``. Every array has a row for each data set and a column for each dose.
+    """
 
     chances: dict[str, Floats]
     fails: dict[str, Flags]
@@ -58,6 +62,7 @@ class Admissibility(StoppingRule):
 
     A dose is excluded if Pr(efficacy < ``min_efficacy``) > 1 - ``p_efficacy``,
     or if Pr(toxicity > ``max_toxicity``) > 1 - ``p_toxicity``.
+    These are the paper's equations 20 and 21.
     """
 
     min_efficacy: Probability
@@ -93,7 +98,10 @@ class Admissibility(StoppingRule):
 
 @dataclass(frozen=True)
 class ContourRule(StoppingRule):
-    """A dose fails if Pr(u < u(``efficacy``, ``toxicity``)) > 1 - ``p``."""
+    """A dose fails if Pr(u < u(``efficacy``, ``toxicity``)) > 1 - ``p``: the paper's equation 14.
+
+    The two rules below differ in what follows from failing.
+    """
 
     efficacy: Probability
     toxicity: Probability
