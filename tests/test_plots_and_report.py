@@ -113,7 +113,7 @@ def test_a_report_needs_no_scenarios_and_no_folder(tmp_path, monkeypatch, cli):
     assert cli("report", study)[0] == 0
     said = (tmp_path / "v1.2-report" / "report.html").read_text("utf-8")
     assert "nothing was simulated" in said and "were not counted" in said
-    assert "What the clinician told us" not in said
+    assert "What the clinician said" not in said
 
 
 def refusable_in(decisions):
@@ -177,5 +177,7 @@ def test_a_report_has_the_interview_and_all_that_is_needed_to_repeat_it(tmp_path
     page = BeautifulSoup(report, "html.parser")
     text = page.get_text()
     assert page.select("#figure-interview-1 img") and "From Zoë/a&lt;b.yml, for Elicited:" in text
+    fit = r2dt.elicit(r2dt.load_answers(ROOT / "data" / "own-trial-answers.yml"))
+    assert "What the clinician said" in text and "".join(fit.summary()) in text
     assert [each.get_text() for each in page.select(".r2dt-quote pre")[1:]] == [study, answers]
     assert text.count("Warning: study.yml: is not UTF-8") == 1 and str(tmp_path) not in text
