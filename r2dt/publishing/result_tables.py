@@ -21,6 +21,10 @@ DECISION_KEY = (
     "posterior means of its efficacy and toxicity. A column headed Pr is the posterior chance that "
     "the dose is too weak, too toxic, or poor in utility. The dose to give is in bold."
 )
+OPTIMISM_KEY = (
+    "Optimistic is the utility with optimism about efficacy. It ranks the doses for the next "
+    "cohort, and plain utility ranks them for the final selection."
+)
 # Short, so that the last column, which decides, stays on the page.
 DECISION_HEADINGS = {
     "patients": "n",
@@ -28,6 +32,7 @@ DECISION_HEADINGS = {
     "toxicities": "Tox.",
     "mean_efficacy": "Mean eff.",
     "mean_toxicity": "Mean tox.",
+    "optimistic_utility": "Optimistic",
     "prob_low_efficacy": "Pr weak",
     "prob_high_toxicity": "Pr toxic",
     "prob_low_utility": "Pr poor",
@@ -100,9 +105,18 @@ def summary_table(results: Results) -> Table:
     return Table(["Design", *measures.values()], rows, "l" + "r" * len(measures), summary)
 
 
+def decision_key(decision: Decision) -> str:
+    """The words that explain :func:`decision_table`, for its caption."""
+    has_optimism = decision.doses[0].optimistic_utility is not None
+    return f"{DECISION_KEY} {OPTIMISM_KEY}" if has_optimism else DECISION_KEY
+
+
 def decision_table(decision: Decision, trial: Trial) -> Table:
-    """The evidence at each dose, with the chosen dose in bold. ``DECISION_KEY`` explains it."""
-    data = pd.DataFrame(decision.doses).dropna(axis="columns", how="all")
+    """The evidence at each dose, with the chosen dose in bold."""
+    data = pd.DataFrame(decision.doses)
+    optimistic = data.pop("optimistic_utility")
+    data.insert(list(data).index("utility") + 1, "optimistic_utility", optimistic)
+    data = data.dropna(axis="columns", how="all")
     shown = data.assign(
         dose=data["dose"].map(trial.label),
         admissible=data["admissible"].map({True: "yes", False: "no"}),
