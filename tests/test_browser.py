@@ -206,10 +206,10 @@ def test_the_results_explorer(visit, paper):
     explorer = visit("replication").locator("[data-explorer=results]")
     press(explorer.get_by_label("Scenario", exact=True), "ArrowDown", 5)
     press(explorer.get_by_role("slider", name="Sample size"), "ArrowLeft", 5)
-    for side, (label, name) in enumerate(
-        {"Design": "R2DT (4ii)", "Compare with": "EffToxU (7)"}.items()
-    ):
-        explorer.get_by_label(label, exact=True).select_option(label=name)
+    middle, doubled = "R2DT, middle contour only stops (4ii)", "EffToxU with doubled weights (7)"
+    chosen = [("Design", middle, "R2DT (4ii)"), ("Compare with", doubled, "EffToxU (7)")]
+    for side, (menu, words, name) in enumerate(chosen):
+        explorer.get_by_label(menu, exact=True).select_option(label=words)
         results = r2dt.simulate(paper.design(name), paper.scenario(8), FEW_TRIALS)
         expected = results.selection(by_sample_size=True).query("sample_size == 30")
         assert column(explorer, 2 + side) == pytest.approx(
@@ -217,4 +217,4 @@ def test_the_results_explorer(visit, paper):
         )
         patients = explorer.locator(f"td:nth-child({4 + side})").all_inner_texts()[:4]
         assert list(map(float, patients)) == pytest.approx(expected["mean_patients"][:4], abs=0.051)
-    assert "R2DT (4ii) is correct (30 mg/kg)" in explorer.get_by_role("status").inner_text()
+    assert f"{middle} is correct (30 mg/kg)" in explorer.get_by_role("status").inner_text()

@@ -47,11 +47,14 @@ def scenario_curves(scenarios: Mapping[str, Scenario], design: DoseFinder) -> Fi
 
 
 def selection_bars(
-    results: Results, designs: Sequence[str] = (), scenarios: Sequence[str] = ()
+    results: Results, designs: Sequence[str] | Mapping[str, str] = (), scenarios: Sequence[str] = ()
 ) -> Figure:
-    """How often each design selects each dose. A star marks its correct result."""
+    """How often each design selects each dose. A star marks its correct result.
+
+    Give ``designs`` as a dict to show them under other names.
+    """
     designs, scenarios = designs or list(results.designs), scenarios or list(results.scenarios)
-    labels = [literal(name) for name in designs]
+    labels = list(map(literal, designs.values() if isinstance(designs, Mapping) else designs))
     lines = max(label.count("\n") + 1 for label in labels)
     height = 0.42 + (0.07 + 0.16 * lines) * len(designs)
     figure, axes = panels(len(scenarios), 2, height, sharex=True, sharey=True)

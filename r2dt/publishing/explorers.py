@@ -15,6 +15,7 @@ from r2dt.files.study_file import load_study
 from r2dt.models.logistic import centred_log_doses
 from r2dt.plots.style import dose_colours, scenario_title, text_colour
 from r2dt.publishing.page import static_text
+from r2dt.publishing.paper_results import plain_names
 from r2dt.scenario import Scenario
 from r2dt.simulation.results import Results
 from r2dt.trial import Trial
@@ -54,7 +55,7 @@ def results_explorer(results: Results) -> HTML:
     }
     return _explorer(
         "results",
-        designs=list(results.designs),
+        designs=list(plain_names(results.designs).values()),
         scenarios=list(map(scenario_title, results.scenarios)),
         sizes=sizes,
         trials=results.trials,

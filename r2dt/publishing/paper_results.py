@@ -1,11 +1,13 @@
 """The paper's published results, set beside ours. They are never used to compute anything."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from r2dt.designs.choices import Choices
+from r2dt.designs.dose_finder import DoseFinder
 from r2dt.designs.model_based import Design
 from r2dt.files.bundled import DATA
 from r2dt.files.study_file import load_study
@@ -21,6 +23,31 @@ STATED_PRIOR = {
     "toxicity": PriorMeaning((0.14, 0.2, 0.26, 0.33), ess=1),
 }
 VALUES = ["utility", "selected_pct", "mean_patients"]
+# What each design is, with the paper's label after it.
+PLAIN_NAMES = {
+    "R2DT (1)": "R2DT with limits (1)",
+    "R2DT (1) at p = 0.05": "R2DT with limits at p = 0.05 (1)",
+    "EffToxU (2)": "EffToxU with limits (2)",
+    "R2DT (3i)": "R2DT, lenient contour excludes doses (3i)",
+    "R2DT (3ii)": "R2DT, middle contour excludes doses (3ii)",
+    "R2DT (3iii)": "R2DT, strict contour excludes doses (3iii)",
+    "R2DT (4i)": "R2DT, lenient contour only stops (4i)",
+    "R2DT (4ii)": "R2DT, middle contour only stops (4ii)",
+    "R2DT (4iii)": "R2DT, strict contour only stops (4iii)",
+    "EffToxU (5)": "EffToxU with a stopping contour (5)",
+    "EffTox (6)": "EffTox with a matching contour (6)",
+    "EffToxU (7)": "EffToxU with doubled weights (7)",
+}
+
+
+def plain_names(designs: Mapping[str, DoseFinder]) -> dict[str, str]:
+    """Each label in words. A design without the paper's utility and stopping rule keeps its own."""
+    names = {label: label for label in designs}
+    for label, theirs in load_study("paper").designs.items():
+        ours = designs.get(label)
+        if ours and (ours.utility, ours.stopping) == (theirs.utility, theirs.stopping):
+            names[label] = PLAIN_NAMES[label]
+    return names
 
 
 def published_results() -> pd.DataFrame:

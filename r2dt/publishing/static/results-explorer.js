@@ -1,17 +1,19 @@
 // Compare two designs' operating characteristics, by scenario and sample size.
 
 function explore(root, data) {
+  const choices = add(root, "div", { class: "columns" });
+  const menus = [menu(choices, "Design", data.designs), menu(choices, "Compare with", data.designs, 1)];
+  for (const each of menus) each.style.maxWidth = "none";
   const controls = add(root, "div", { class: "columns pair" });
-  const menus = [menu(controls, "Design", data.designs), menu(controls, "Compare with", data.designs, 1)];
   const scenario = menu(controls, "Scenario", data.scenarios, 2);
   const last = data.sizes.length - 1;
   const size = slider(controls, "Sample size", 0, last, 1, last, (stage) => `${data.sizes[stage]}`);
   const results = [...data.doses, "No dose"];
   const most = data.sizes[last];
 
-  function selectionChart(parent, { name, selected }, stage) {
+  function selectionChart(parent, { letter, name, selected }, stage) {
     const panel = add(parent, "div");
-    add(panel, "p", { class: "title" }, name);
+    add(panel, "p", { class: "title" }, `${letter}: ${name}`);
     const plot = chart(panel, {
       title: `${name}: selection of each dose by sample size`,
       xLabel: "Sample size",
@@ -38,11 +40,16 @@ function explore(root, data) {
 
   redraw(root, (view) => {
     const [s, stage] = [scenario.selectedIndex, size.valueAsNumber];
-    const pair = menus.map(({ selectedIndex: d }) =>
-      ({ name: data.designs[d], selected: data.selected[d][s], patients: data.patients[d][s], correct: data.correct[d][s] }));
+    const pair = menus.map(({ selectedIndex: d }, side) => ({
+      letter: "AB"[side],
+      name: data.designs[d],
+      selected: data.selected[d][s],
+      patients: data.patients[d][s],
+      correct: data.correct[d][s],
+    }));
     const columns = add(view, "div", { class: "columns pair" });
     for (const design of pair) selectionChart(columns, design, stage);
-    const header = ["selected (%)", "patients"].flatMap((measure) => pair.map(({ name }) => `${name}: ${measure}`));
+    const header = ["selected (%)", "patients"].flatMap((measure) => pair.map(({ letter }) => `${letter}: ${measure}`));
     table(view, ["Result", ...header], results.map((name, i) => ({
       cells: [
         name,
