@@ -7,7 +7,9 @@ import sys
 from pathlib import Path
 
 import pytest
+from bs4 import BeautifulSoup
 
+import r2dt
 from r2dt.publishing import chapters
 from tests.conftest import ROOT, copy_sources, need, run
 from tests.jupyter_lab import opened_by
@@ -107,3 +109,54 @@ def test_jupyterlab_opens_ready_to_work_in_and_keeps_a_students_work(clone, brow
     chapter = (folder / "one-trial.ipynb").read_text(encoding="utf-8")
     assert "**Exercise" in chapter and "**Solution" not in chapter
     assert work.read_text(encoding="utf-8") == "my work"
+
+
+def fill_in_the_answers(folder):
+    """Type the illustrative clinician's answers over the nulls."""
+    given = iter(r2dt.load_answers(folder / "data" / "interview-answers.yml").given())
+    path = folder / "interview" / "answers.yml"
+    text = re.sub(r"null(?=[]}])", lambda _: f"{next(given):.0%}", path.read_text(encoding="utf-8"))
+    path.write_text(text, encoding="utf-8")
+
+
+def edit_the_study(path):
+    """Make the two changes that the teachers' page prints."""
+    page = (ROOT / "book" / "teachers.md").read_text(encoding="utf-8")
+    utility, scenario = re.findall(r"```yaml\n *(.*)\n *```", page)
+    lines = path.read_text(encoding="utf-8").splitlines()
+    place = lines.index("    utility:")
+    lines[place : place + 6] = [f"    {utility}"]
+    path.write_text("\n".join([*lines, f"  {scenario}"]), encoding="utf-8")
+
+
+def test_the_workshop_goes_from_interview_to_report_as_printed(tmp_path):
+    opening, *commands = (command for block in typed("teachers.md") for command in block)
+    assert [opening] == typed("run-it-yourself.md")[0]  # which is tested above
+    r2dt.hand_out(tmp_path, solutions=False)
+    said = {}
+    for command in commands:
+        said[command.split()[1]] = run(f"{command} 2>&1", tmp_path, **ACTIVE)
+        if command.startswith("r2dt interview"):
+            fill_in_the_answers(tmp_path)
+        if command.startswith("cp"):
+            edit_the_study(tmp_path / command.split()[-1])
+
+    # What the page says that each group should find.
+    study = r2dt.load_study(tmp_path / "our-study.yml")
+    report = (tmp_path / "our-study-report" / "report.html").read_text(encoding="utf-8")
+    page = BeautifulSoup(report, "html.parser")
+    text, sentences = page.get_text(), study.interviews["R2DT"].summary()
+    assert sentences and all(each in text for each in sentences)
+    assert all(each in " ".join(said["elicit"].split()) for each in sentences)
+    assert (tmp_path / "interview" / "fit.png").read_bytes().startswith(b"\x89PNG")
+    assert "Stop the trial" in said["next"] and "R2DT: none of the" in text
+
+    def second_column(table):
+        rows = page.select(f"#table-{table} tbody tr:not(.group)")
+        return [float(row("td")[1].get_text().split()[0]) for row in rows]
+
+    assert [count > 0 for count in second_column("refusable")] == [False, True, False]
+    correct = dict(zip(study.scenarios, second_column("summary"), strict=True))
+    assert min(correct, key=correct.get) == "10" and "Peak" in correct
+    tuned = float(re.search(r"Use p_efficacy: (0\.\d+)", said["tune"])[1])
+    assert tuned > study.design().stopping.p_efficacy

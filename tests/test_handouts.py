@@ -231,3 +231,13 @@ def test_student_copies_run_and_follow_their_parameters(site, tmp_path, name):
     if "study_name" in parameters:
         assert "selected_pct_published" not in pd.read_csv(changed)
         assert not (tmp_path / "figures" / "replication.png").exists()
+
+
+def test_the_teachers_page_gives_exercises_their_numbers_and_titles(tmp_path):
+    r2dt.hand_out(tmp_path, solutions=False)
+    handed_out = "".join(path.read_text(encoding="utf-8") for path in tmp_path.glob("*.ipynb"))
+    page = " ".join((ROOT / "book" / "teachers.md").read_text(encoding="utf-8").split())
+    named = re.findall(r"exercise (\d+\.\d+), \*(.*?)\*", page)
+    assert len(named) == len(re.findall(r"exercise \d", page)) > 0
+    for number, title in named:
+        assert f"**Exercise {number}: {title}" in handed_out

@@ -226,6 +226,21 @@ def test_a_seed_fixes_the_trial_and_the_address_keeps_it(open_trial):
     assert play(other) == play(open_trial(f"?seed={seed}"))
 
 
+def test_the_seeds_on_the_teachers_page_give_the_trials_that_it_describes(open_trial):
+    found = {}
+    for seed in 15, 3, 7:
+        explorer = open_trial(f"?seed={seed}")
+        click(explorer, "Give 20", "Stop and select", "Select 20")
+        found[seed] = [*map(dose_in, row(explorer, "Selected")[1:]), *row(explorer, "Correct?")]
+        if seed == 15:
+            _, ours, theirs = (each.split() for each in histories_in(explorer).values())
+            assert ours[:4] == theirs[:4] and (ours[4][0], theirs[4][0]) == ("2", "3")
+            assert ours[1] == "2BBE"
+    assert found[15] == [30, 30, "No", "Yes", "Yes"]
+    assert found[3] == [None, None, "No", "Yes", "Yes"]
+    assert found[7] == [None, None, "Yes", "No", "No"]
+
+
 def test_the_reader_is_told_when_they_go_above_a_toxic_dose(open_trial):
     explorer = open_trial("?seed=15")
     click(explorer, "Give 20", "Give 30")
