@@ -97,6 +97,14 @@ def test_pasting_a_section_unread_settles_no_doubt(tmp_path, text):
         r2dt.load_study(tmp_path / "study.yml")
 
 
+def test_a_section_offers_the_dates_and_flags_that_it_cannot_be_sure_of(tmp_path):
+    (tmp_path / "log.csv").write_text("V1,V2,dose,eff\n2025-01-06,Y,10,0\n2025-01-07,N,10,1")
+    with pytest.raises(InputError, match="hold toxicity, among") as refusal:
+        r2dt.load_patients(tmp_path / "log.csv", TRIAL)
+    assert "# order: V1 " in str(refusal.value)
+    assert "# leave_out: {column: V2, values: []}" in str(refusal.value)
+
+
 def test_a_typed_no_is_that_word(tmp_path):
     section = "{dose: 1, efficacy: on, toxicity: {column: free, event: [no], no_event: [yes, '']}}"
     (tmp_path / "study.yml").write_text(f"{STUDY}patient_file: {section}")
@@ -132,6 +140,7 @@ def test_counts_in_order_give_the_current_dose(read):
         "2025-01-06;2025-02-03;2025-02-04",
         "2025-02-03 9:05;2025-02-03T10:00:00;2025-02-03 14:00",
         "2025-02-03T10:00+09:00;2025-02-03T09:00Z;2025-02-03T08:00-05:00",
+        "2025-02-03 09:05:00 UTC;2025-02-03 10:00:00 UTC;2025-02-04 08:00:00 UTC",
         "6/1/25;3/2/25;13/2/25",
         "20/01/25;15/02/25;16/02/25",
         "24/12/30;25/01/06;25/02/03",
@@ -197,11 +206,20 @@ def test_what_is_not_declared_is_refused(read, rows, declared, message):
         read(rows, **declared)
 
 
-@pytest.mark.parametrize("others", ["Y,", "Y,non evaluabel"])
+@pytest.mark.parametrize("others", ["Y,", "Y,non evaluabel", "Y,NE", "Withdrawn,Withdrawn"])
 def test_a_mark_that_may_have_been_meant_draws_a_warning(read, others):
     rows = " | ".join(f"10,0,0,{mark}" for mark in f"N,{others}".split(","))
     with pytest.warns(UserWarning, match="check that none belongs under 'leave_out'"):
         assert gives(read(f"D,E,T,X | {rows}", **LEFT_OUT), "1NN")
+
+
+def test_one_column_can_hold_both_marks(read):
+    marks = {"leave_out": "replaced", "backfill": "backfill"}
+    declared = {part: {"column": "X", "values": value} for part, value in marks.items()}
+    rows = "D,E,T,X | 20,0,0,ongoing | 20,1,0,completed | 20,0,1,replaced | 10,0,0,backfil"
+    assert gives(read(f"{rows}l", **declared), "1N 2NE")
+    with pytest.warns(UserWarning, match="has 'backfil', .* under 'leave_out' or 'backfill'"):
+        read(rows, **declared)
 
 
 @pytest.mark.parametrize(

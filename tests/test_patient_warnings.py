@@ -25,6 +25,10 @@ def boin(trial=TRIAL):
     return r2dt.BOIN12(trial, 0.6, 0.4, 0.25, 0.35)
 
 
+def doubts(outcomes, trial=TRIAL, needs=("current",)):
+    return trial.doubts(outcomes, needs)
+
+
 @pytest.fixture
 def decide(tmp_path):
     """BOIN12's next dose, everything that was said on the way, and the record."""
@@ -36,7 +40,7 @@ def decide(tmp_path):
             warnings.simplefilter("always")
             record = r2dt.read_patients(tmp_path / "log.csv", trial)
         decision = boin(trial).decide(record.counts)
-        said = [*(str(each.message) for each in caught), *trial.doubts(record.counts, ["current"])]
+        said = [*(str(each.message) for each in caught), *doubts(record.counts, trial)]
         assert set(said[len(caught) :]) <= set(decision.warnings)
         return decision.next_dose, " ".join(said), record
 
@@ -47,7 +51,7 @@ def test_dates_under_any_heading_are_set_against_the_rows(decide):
     dose, said, record = decide(f"RFXSTDTC,{NAMES}", BY_SITE)
     assert dose == 40 and "order of 'RFXSTDTC', by which the latest patient had 40 mg" in said
     assert "Not used: 'RFXSTDTC'." in record.summary
-    assert TRIAL.doubts(record.counts, needs=()) == []  # the order changes no model's dose
+    assert doubts(record.counts, needs=()) == []  # the order changes no model's dose
     assert "'RFXSTDTC'" in decide(f"RFXSTDTC,{NAMES}", BY_SITE, dose="dose")[1]
     assert decide(f"RFXSTDTC,{NAMES}", BY_SITE, order="RFXSTDTC")[:2] == (20, "")
     assert decide(f"RFXSTDTC,{NAMES}", sorted(BY_SITE))[:2] == (20, "")
@@ -62,6 +66,10 @@ def test_dates_under_any_heading_are_set_against_the_rows(decide):
         "1/6/25 3/13/25 2/1/25 2/3/25",
         "20250106 20250303 20250201 20250203",
         "45663 45719 45689 45691",
+        "23747 23803 23773 23775",
+        "06-Jan 03-Mar 01-Feb 03-Feb",
+        "2024-12 2025-03 2025-01 2025-02",
+        "2025-01-06T09 2025-03-03T10 2025-02-01(est.) 2025-02-03T09",
         "1 4 2 3",
     ],
 )
@@ -72,7 +80,30 @@ def test_an_order_is_known_by_its_cells(decide, cells):
     assert "order of 'V1', by which the latest patient had 40 mg" in decide(f"V1,{NAMES}", rows)[1]
 
 
-@pytest.mark.parametrize("flags", ["Y,Y,N", "1,1,0", "TRUE,true,FALSE", "Y,Y,", "yes,NA,no"])
+def test_dates_of_birth_do_not_hide_those_of_treatment(decide):
+    rows = [f"{1990 - i}-01-01,{row}" for i, row in enumerate(BY_SITE)]
+    said = decide(f"born,began,{NAMES}", rows)[1]
+    assert "had 10 mg, or of 'began', by which the latest patient had 40 mg" in said
+
+
+def test_dates_with_no_year_withhold_no_dose(decide):
+    rows = [f"{day},{dose},0,0" for day, dose in (("2-Dec", 10), ("6-Jan", 20)) for _ in range(3)]
+    assert decide(f"date,{NAMES}", rows)[0] == 40
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "Y,Y,N",
+        "1,1,0",
+        "TRUE,true,FALSE",
+        "Y,Y,",
+        "yes,NA,no",
+        "Y,U,N",
+        "Y,Y,NE",
+        "Yes,Yes,No (PD)",
+    ],
+)
 def test_an_unused_yes_or_no_column(decide, flags):
     rows = [f"10,0,{t},{flag}" for t, flag in zip((1, 0, 0), flags.split(","), strict=True)]
     dose, said, _ = decide(f"{NAMES},PPROTFL", rows)
@@ -110,7 +141,7 @@ def test_a_plain_file_of_full_cohorts_draws_no_warning(decide):
 def test_the_bundled_files_draw_no_warning(name):
     trial = r2dt.load_study(name).trial
     record = r2dt.read_patients(r2dt.data_file(f"{name}-patients.csv"), trial)
-    assert trial.doubts(record.counts, ["current"]) == [] and "Not used" not in record.summary
+    assert doubts(record.counts, trial) == [] and "Not used" not in record.summary
 
 
 @pytest.mark.parametrize(
@@ -134,6 +165,19 @@ def test_codes_in_a_heading(decide, note, result):
     assert ("1 or yes was taken as the event" in said) == (result != "read")
     reversed_codes = {"column": column, "event": 0, "no_event": 1}
     assert decide(header, rows, toxicity=reversed_codes)[:2] == (None, "")
+
+
+@pytest.mark.parametrize("name", ["No DLT", "no_tox"])
+def test_a_heading_that_may_be_negated(decide, name):
+    said = decide(f"dose,efficacy,{name}", ["10,N,N"] * 3)[1]
+    assert f"in {name!r}, 1 or yes was taken as the event, but this row may say the opp" in said
+    assert decide("dose,efficacy,No. of DLTs", ["10,0,0"] * 3)[1] == ""
+
+
+def test_a_declaration_with_no_labels_does_not_hide_a_second_row(decide):
+    rows = ["A,1,10,0,1", "B,1,10,0,0", "B,2,10,0,0"]
+    assert "patient B has two rows" in decide(f"USUBJID,cycle,{NAMES}", rows, dose="dose")[1]
+    assert decide(f"USUBJID,site,{NAMES}", rows, dose="dose")[1] == ""
 
 
 def test_codes_in_a_title(decide):
@@ -174,6 +218,11 @@ def test_a_column_that_could_be_the_counts_is_spoken_of(tmp_path, name, sizes):
         assert read(tmp_path / "log.csv", f"{name},{NAMES} | {rows}").patients.sum() == 3
 
 
+def test_uneven_counts_under_an_unknown_heading(tmp_path):
+    with pytest.warns(UserWarning, match="counts out of 'Anzahl'"):
+        read(tmp_path / "log.csv", "Anzahl,dose,responses,DLTs | 3,10,0,0 | 4,10,1,0 | 2,10,1,1")
+
+
 def test_an_overrun_is_told_to_raise_the_limit(tmp_path):
     for text in NAMES + " | 10,0,0" * 37, "dose,n,eff,tox | 10,37,2,0":
         with pytest.raises(InputError, match="raise max_patients") as refusal:
@@ -203,14 +252,14 @@ def test_levels_from_minus_one_are_told_how_to_start():
 )
 def test_outcomes_that_leave_the_plan(outcomes, changes, message):
     trial = replace(TRIAL, **changes)
-    doubts = trial.doubts(outcomes, ["current"])
-    assert [message in doubt for doubt in doubts] == ([True] if message else [])
-    assert set(doubts) <= set(boin(trial).decide(outcomes).warnings)
+    found = doubts(outcomes, trial)
+    assert [message in doubt for doubt in found] == ([True] if message else [])
+    assert set(found) <= set(boin(trial).decide(outcomes).warnings)
 
 
 def test_counts_with_no_order_can_still_be_short():
     counts = replace(TRIAL.counts("2NNN 3N"), history=None, current=None)
-    start, short = TRIAL.doubts(counts)
+    start, short = doubts(counts)
     assert "not at the starting dose" in start and "cohorts of 3 do not add up to 4" in short
 
 

@@ -3,8 +3,10 @@
 ``doses`` is each row's dose position, in the order taken, without the rows declared as backfill.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import accumulate
+from pathlib import Path
 
 from r2dt.declaration import key
 from r2dt.files import times
@@ -27,7 +29,7 @@ def check_current(
     if "order" not in named:
         labels = [named["patient"]] if "patient" in named else []
         counts = _check_order(counts, unused + labels, doses, trial)
-    elif _latest(times.dates_or_numbers(named["order"].cells)[0], doses)[1:]:
+    elif len(_latest(times.dates_or_numbers(named["order"].cells)[0], doses)) > 1:
         doubt = f"The latest rows by {named['order']} tie, and have different doses; break the tie."
         counts = replace(counts, current=None, current_doubt=doubt)
     if counts.current_doubt or "backfill" in named:
@@ -41,23 +43,28 @@ def _check_order(
 ) -> Counts:
     """A heading that is guessed to give the order withholds the dose; cells alone only warn."""
     guessed = having(columns, "cohort", "order", "size") + label_columns(columns)
-    for column in guessed + columns:
-        filled = column.filled_down() if column.role == "cohort" else column
-        readings = _readings(filled.only(doses))
-        against = [each for each in readings if doses[max(each)] not in _latest(each, doses)]
+    taken, found, is_unknown = doses[max(doses)], [], False
+    for column in columns:
+        cells = (column.filled_down() if column.role == "cohort" else column).only(doses)
+        exact = _readings(cells)
+        readings = exact or _dated(cells, times.rough_dates)
+        against = [each for each in readings if taken not in _latest(each, doses)]
         if not against or any(sorted(each.values()) == list(each.values()) for each in readings):
             continue
-        result = f"may not be {trial.labels[doses[max(doses)]]}, which was taken"
-        is_sure = against == readings and max(doses) in against[0]
-        if is_sure and column in guessed and not trial.patient_file:
-            counts, result = replace(counts, current=None, history=None), "is unknown"
-        doubt = (
-            f"The rows are not in the order of {column}, by which the latest patient had "
-            f"{trial.labels[_latest(against[0], doses)[0]]}, so the current dose {result}. "
-            f"Sort them, or declare 'order' {DECLARE}."
-        )
-        return replace(counts, current_doubt=doubt)
-    return counts
+        latest = trial.labels[_latest(against[0], doses)[0]]
+        found.append(f"{column}, by which the latest patient had {latest}")
+        is_sure = against == exact and max(doses) in against[0]
+        is_unknown |= is_sure and column in guessed and not trial.patient_file
+    if not found:
+        return counts
+    result = "is unknown" if is_unknown else f"may not be {trial.labels[taken]}, which was taken"
+    doubt = (
+        f"The rows of {Path(columns[0].source).name} are not in the order of "
+        f"{', or of '.join(found)}, so the current dose {result}. "
+        f"Sort them, or declare 'order' {DECLARE}."
+    )
+    counts = replace(counts, current_doubt=doubt)
+    return replace(counts, current=None, history=None) if is_unknown else counts
 
 
 def _latest(reading: times.Times, doses: dict[int, int]) -> list[int]:
@@ -66,11 +73,20 @@ def _latest(reading: times.Times, doses: dict[int, int]) -> list[int]:
     return sorted({dose for row, dose in doses.items() if reading.get(row) == last})
 
 
+def _given(column: Column) -> dict[int, str]:
+    return {row: cell for row, cell in column.cells.items() if letters(cell) not in NO_LABEL}
+
+
+def _dated(column: Column, read: Callable[..., list[times.Times]]) -> list[times.Times]:
+    """The readings in which most of the cells that say anything are dates."""
+    cells = _given(column)
+    return [each for each in read(cells) if 2 * len(each) > len(cells)]
+
+
 def _readings(column: Column) -> list[times.Times]:
     """Each way in which a column's cells could give the order."""
-    cells = {row: cell for row, cell in column.cells.items() if letters(cell) not in NO_LABEL}
-    numbers, is_order = times.numbers(cells), column.role in ("cohort", "order")
-    dates = [each for each in times.dates(cells) if 2 * len(each) > len(cells)]
+    cells, is_order = _given(column), column.role in ("cohort", "order")
+    dates, numbers = _dated(column, times.dates), times.numbers(cells)
     if dates and not (numbers and column.role in ("patient", "label", "size")):  # as 1012001
         return dates
     if is_order and not numbers and all(len(cell) == 1 for cell in cells.values()):
@@ -80,7 +96,7 @@ def _readings(column: Column) -> list[times.Times]:
     first, last = min(numbers.values()), max(numbers.values())
     # Patients' numbers give the order only if they are consecutive; others may encode a site.
     is_serial = len(set(numbers.values())) == len(column.cells) == last - first + 1
-    are_days = first > 40_000 and last < 55_000  # as a spreadsheet counts dates
+    are_days = first > 18_000 and last < 55_000  # as R, SAS or a spreadsheet counts dates
     return [numbers] if is_order or is_serial or (are_days and not column.role) else []
 
 

@@ -103,6 +103,12 @@ class Heading:
         return found[0] if found else ""
 
     @property
+    def doubt(self) -> str:
+        """What is amiss with an outcome's heading, if 1 were taken as the event."""
+        is_negated = re.match(r"no[_-]?(?!of)[a-z]", self.name) and self.role in NEEDED
+        return codes_doubt(self.note) or ("may say the opposite" if is_negated else "")
+
+    @property
     def says_counts(self) -> bool:
         """Whether an outcome's heading is one for many patients, such as ``responses``."""
         return bool(re.search(r"^n|^total|s$|count$", letters(self.name))) or self.note == "n"

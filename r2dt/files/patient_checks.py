@@ -27,11 +27,8 @@ def label_columns(columns: list[Column]) -> list[Column]:
 def check_labels(columns: list[Column], doses: list[int]) -> Column | None:
     """The column that tells the patients apart, if one does. Numbers may restart in each cohort."""
     cycles = [column for column in having(columns, "cycle") if len(column.values) > 1]
-    labels, sites, cohorts = (
-        label_columns(columns),
-        having(columns, "site"),
-        having(columns, "cohort"),
-    )
+    labels = label_columns(columns)
+    sites, cohorts = having(columns, "site"), having(columns, "cohort")
     if not labels:
         for cycle in cycles:
             cycle.warn(None, f"each row was counted as a new patient, whatever its {cycle}")
@@ -51,6 +48,14 @@ def refuse_repeats(labels: list[Column], groups: list[Column] | None = None) -> 
         row, twice = repeat
         fix = "give one row for each patient, with the outcomes over the whole assessment period"
         raise InputError(labels[0].at(row, f"{twice}; {fix}, and a different label for each"))
+
+
+def warn_of_repeats(unused: list[Column]) -> None:
+    """A declaration that names no labels does not say that each patient has one row."""
+    labels = label_columns(unused)
+    if labels and (repeat := _first_repeat(labels, having(unused, "site", "cohort"))):
+        row, twice = repeat
+        labels[0].warn(row, f"by {labels[0]}, {twice}, and both were counted; keep one for each")
 
 
 def _first_repeat(labels: list[Column], groups: list[Column]) -> tuple[int, str] | None:
@@ -86,17 +91,26 @@ def describe(unused: Column) -> str:
 
 
 def is_yes_or_no(column: Column) -> bool:
-    """Whether a column says yes or no, and not the same for everyone. A flag may be left blank."""
-    others = column.values - {*YES, *NO}
-    answers = {value in YES if value in YES + NO else None for value in column.values}
-    return len(answers) > 1 and all(letters(value) in (*NO_LABEL, *WORDS) for value in others)
+    """Whether a column says yes or no, and not the same for everyone."""
+    words = [re.split(r"[\s,;:(]", cell.casefold())[0] for cell in column.cells.values()]
+    # Beside Y and N, other cells may say anything. Beside 1 and 0 or X, they must say nothing.
+    is_mostly_words = 2 * sum(word.isalpha() and word in WORDS for word in words) >= len(words)
+    if not is_mostly_words:
+        words = list(column.values)
+        if any(letters(word) not in (*NO_LABEL, *WORDS) for word in {*words} - {*YES, *NO}):
+            return False
+    return len({word in YES if word in YES + NO else None for word in words}) > 1
 
 
 def warn_of_legends(outcome: Column, titles: Rows) -> None:
     """Warn if the heading, or a title above it, may give 1 and 0 other meanings."""
     legends = [(row, " ".join(cells)) for row, cells in titles if "=" in "".join(cells)]
-    for row, text in [(outcome.header_row, outcome.heading.note), *legends]:
-        if doubt := codes_doubt(plain(text)):
+    doubts = [
+        (outcome.header_row, outcome.heading.doubt),
+        *((row, codes_doubt(plain(text))) for row, text in legends),
+    ]
+    for row, doubt in doubts:
+        if doubt:
             taken = f"in {outcome}, 1 or yes was taken as the event, but this row {doubt}"
             outcome.warn(row, f"{taken}; list 'event' and 'no_event' {DECLARE}")
 
@@ -123,11 +137,15 @@ def _is_marked(column: Column, text: str) -> bool:
     return bool(re.search(LEFT_OUT, text))
 
 
-def warn_of_other_marks(column: Column, part: str, marking: Marking) -> None:
-    """Among several values that are not listed, a blank or a near miss may have been meant."""
-    listed = set(map(key, marking.values))
+def warn_of_other_marks(column: Column, markings: dict[str, Marking]) -> None:
+    """Warn if a value that the column's ``markings`` do not list may have been meant."""
+    listed = {key(value) for marking in markings.values() for value in marking.values}
     others = column.values - listed
     is_near = any(difflib.get_close_matches(value, others, cutoff=0.8) for value in listed)
-    if len(others) > 1 and (is_near or "" in others or others == column.values):
-        shown = ", ".join(f"{value!r:.40}" for value in sorted(others)[:8])
-        column.warn(None, f"{column} also has {shown}; check that none belongs under {part!r}")
+    is_third_answer = listed & {*YES, *NO} and others - {*YES, *NO}
+    is_odd = is_near or is_third_answer or "" in others or others == column.values
+    if (is_odd and len(others) > 1) or any(re.search(LEFT_OUT, letters(each)) for each in others):
+        cells = sorted({cell for cell in column.cells.values() if key(cell) in others})
+        shown = ", ".join(f"{cell!r:.40}" for cell in cells[:8])
+        parts = " or ".join(map(repr, markings))
+        column.warn(None, f"{column} also has {shown}; check that none belongs under {parts}")

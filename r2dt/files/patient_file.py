@@ -1,5 +1,6 @@
 """Read a patient file as its declaration says: the study's, or else one proposed from the file."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -27,6 +28,17 @@ from r2dt.files.proposal import propose
 from r2dt.trial import Counts, Trial
 
 Named = dict[str, Column]  # the column under each key of a declaration
+USES = {
+    "count": "patients from {}",
+    "dose": "dose from {} (as amounts)",
+    "level": "dose from {} (as levels)",
+    "efficacy": "efficacy from {}",
+    "toxicity": "toxicity from {}",
+    "both": "both outcomes from {}",
+    "patient": "labels from {}",
+    "order": "order from {}",
+}
+MARKS = {"leave_out": "left out", "backfill": "counted as backfill"}
 
 
 @dataclass(frozen=True)
@@ -91,23 +103,15 @@ def read_patients(path: str | Path, trial: Trial) -> PatientRecord:
     escalation = {row: doses[row] for row in rows if sizes[row] and row not in backfill}
     if declared.order or not declared.count:  # a table of counts is often sorted by dose
         history = tuple(dose for row, dose in escalation.items() for _ in range(sizes[row]))
-        current = np.array(history[-1]) if history else None if backfill else counts.current
-        counts = replace(counts, current=current, history=history)
+        counts = replace(counts, history=history)
+        if history or backfill:  # backfill alone gives no current dose
+            counts = replace(counts, current=np.array(history[-1]) if history else None)
 
     unused = table.besides(named.values())
     _warn(table, kept, [column.only(sorted(rows)) for column in unused], declared, trial)
     counts = check_current(counts, named, unused, escalation, trial)
-    marks = {"left out": ("leave_out", left_out), "counted as backfill": ("backfill", backfill)}
-    remarks = [
-        f"{len(found)} row{'s' * (len(found) != 1)} {what}, by {named[part]}."
-        for what, (part, found) in marks.items()
-        if part in named
-    ]
-    if unused:
-        remarks.append(f"Not used: {', '.join(map(patient_checks.describe, unused))}.")
-    if counts.current is None and counts.current_doubt:
-        remarks.append(counts.current_doubt)
-    return PatientRecord(counts, " ".join([_opening(table, named, counts), *remarks]))
+    marks = {"leave_out": len(left_out), "backfill": len(backfill)}
+    return PatientRecord(counts, " ".join(_summary(table, named, counts, marks)))
 
 
 def _warn(
@@ -118,35 +122,35 @@ def _warn(
     for name in "efficacy", "toxicity":
         if not (is_count or getattr(declared, name).event):
             patient_checks.warn_of_legends(kept[name], table.titles)
+    if is_declared and not (is_count or declared.patient):
+        patient_checks.warn_of_repeats(unused)
     for column in unused:
         is_copy = column.cells in (kept["efficacy"].cells, kept["toxicity"].cells)
         if not (is_copy and column.role in NEEDED):
             patient_checks.warn_of_exclusions(column, is_count=is_count, is_declared=is_declared)
-    for part, marking in ("leave_out", declared.leave_out), ("backfill", declared.backfill):
-        if marking and list(kept.values()).count(kept[part]) == 1:  # a column for this alone
-            patient_checks.warn_of_other_marks(table.column(marking.column), part, marking)
+    for column in table.columns:
+        parts = [part for part in kept if kept[part].position == column.position]
+        if parts and set(parts) <= MARKS.keys():  # a column for marks alone
+            markings = {part: getattr(declared, part) for part in parts}
+            patient_checks.warn_of_other_marks(column, markings)
 
 
-def _opening(table: Table, named: Named, counts: Counts) -> str:
+def _summary(table: Table, named: Named, counts: Counts, marks: dict[str, int]) -> Iterator[str]:
+    """Sentences that account for every column."""
     path, total = Path(table.source), int(counts.patients.sum())
     name = f"the bundled {path.name}" if path.resolve().parent == DATA else table.source
     sheet = f" (sheet {table.title!r})" if table.title else ""
     kind = "a table of counts" if "count" in named else "a row for each"
-    phrases = {
-        "count": "patients from {}",
-        "dose": "dose from {} (as amounts)",
-        "level": "dose from {} (as levels)",
-        "efficacy": "efficacy from {}",
-        "toxicity": "toxicity from {}",
-        "both": "both outcomes from {}",
-        "patient": "labels from {}",
-        "order": "order from {}",
-    }
-    *others, last = (text.format(named[part]) for part, text in phrases.items() if part in named)
-    return (
-        f"Read {total} patient{'s' * (total != 1)} from {name}{sheet}, {kind}: "
-        f"{', '.join(others)} and {last}."
-    )
+    *others, last = (text.format(named[part]) for part, text in USES.items() if part in named)
+    yield f"Read {total} patient{'s' * (total != 1)} from {name}{sheet}, {kind}:"
+    yield f"{', '.join(others)} and {last}."
+    for part, rows in marks.items():
+        if part in named:
+            yield f"{rows} row{'s' * (rows != 1)} {MARKS[part]}, by {named[part]}."
+    if unused := table.besides(named.values()):
+        yield f"Not used: {', '.join(map(patient_checks.describe, unused))}."
+    if counts.current is None and counts.current_doubt:
+        yield counts.current_doubt
 
 
 def _by_patient(

@@ -60,7 +60,8 @@ def _warn_of_counts(
     for column in (each for each in columns if each.role is None and _many(each)):
         numbers = column.read(whole_number)
         full = sum(number in (trial.cohort_size, 2 * trial.cohort_size) for number in numbers)
-        if is_by_dose or is_by_cohort or (min(numbers) and 2 * full > len(numbers)):
+        could_be_sizes = min(numbers) > 0 and (is_plural or 2 * full > len(numbers))
+        if is_by_dose or is_by_cohort or could_be_sizes:
             column.warn(None, f"{doubt} out of {column}, head that 'n', or declare it as 'count'")
             return
     if is_by_dose and is_plural:

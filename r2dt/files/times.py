@@ -9,7 +9,7 @@ from r2dt.declaration import key
 
 Times = dict[int, Any]  # by row; a cell that cannot be read is absent
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-CLOCK = re.compile(r"[ t:,]+(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? *(?:([ap])\.?m\.?)?$")
+CLOCK = re.compile(r"[ t:,]+(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? *(?:([ap])\.?m\.?|utc)?$")
 WEEKDAY_OR_ORDINAL = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b")
 
 
@@ -25,6 +25,18 @@ def dates(cells: dict[int, str]) -> list[Times]:
     days = [(max(each.values()) - min(each.values())).days for each in readings]
     close = [each for each, span in zip(readings, days, strict=True) if span < min(days) + 1000]
     return [each for each in close if len(each) == max(map(len, close))]
+
+
+def rough_dates(cells: dict[int, str]) -> list[Times]:
+    """As ``dates``, for cells such as 06-Jan, 2025-01 or a date with a note. Only for warnings."""
+
+    def completed(cell: str) -> str:
+        parts = re.findall(r"\d+|[a-z]+", cell[:60].casefold())
+        filler = "2000" if any(part[:3] in MONTHS for part in parts) else "1"
+        is_partial = filler == "2000" or re.fullmatch(r"\d{4}\W\d\d", cell)
+        return " ".join([*parts, filler][:3] if is_partial else parts[:3])
+
+    return dates({row: completed(cell) for row, cell in cells.items()})
 
 
 def numbers(cells: dict[int, str]) -> Times:
@@ -80,6 +92,6 @@ def _date(cell: str, fields: str) -> datetime | None:
             fields = "mdy" if first.isalpha() else "dmy"
         year, month, day = (parts[fields.index(field)] for field in "ymd")
         number = int(month) if month.isdigit() else MONTHS.index(month[:3]) + 1
-        if re.fullmatch(r"(19|20)?\d\d", year):
+        if re.fullmatch(r"(19|20)?\d\d", year) and len(day) <= 2:  # 01-02-003 is a label
             return datetime(int(f"20{year}"[-4:]), number, int(day), hour, minute, second)
     return None
