@@ -157,7 +157,26 @@ def test_a_replaced_file_keeps_its_mode(cli, tmp_path, mode):
 
 
 def test_a_name_outside_the_terminals_code_page(tmp_path, monkeypatch):
-    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(shown := io.BytesIO(), encoding="cp1252"))
+    class Terminal(io.BytesIO):
+        def isatty(self):
+            return True
+
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(shown := Terminal(), encoding="cp1252"))
     assert r2dt.cli.main(["notebooks", str(tmp_path / "Łódź")]) == 0
     sys.stdout.flush()
     assert "\\u0141ód\\u017a" in shown.getvalue().decode("cp1252")
+
+
+@pytest.mark.parametrize("form", ["csv", "json", "table"])
+def test_redirected_output_keeps_names_whatever_the_code_page(edited, form):
+    study = edited("matchpoint-study.yml", ("  Matchpoint:", "  Łódź:"))
+    command = [sys.executable, "-m", "r2dt", "simulate", study, "--trials", "1", "--format", form]
+    text = run(command, ROOT, PYTHONIOENCODING="cp1252")
+    assert "Łódź" in (json.loads(text)[0]["design"] if form == "json" else text)
+
+
+def test_redirected_messages_keep_names_too(monkeypatch):
+    monkeypatch.setattr(sys, "stderr", io.TextIOWrapper(log := io.BytesIO(), encoding="cp1252"))
+    assert r2dt.cli.main(["simulate", "Łódź.yml"]) == 2
+    sys.stderr.flush()
+    assert "Łódź.yml" in log.getvalue().decode("utf-8")

@@ -25,8 +25,10 @@ def _print_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 on success, 1 for a failed build and 2 for bad input."""
     for stream in sys.stdout, sys.stderr:
-        if isinstance(stream, io.TextIOWrapper):  # a name may lie outside the terminal's code page
-            stream.reconfigure(errors="backslashreplace")
+        if isinstance(stream, io.TextIOWrapper):
+            # A file or a pipe gets UTF-8, as with --out. A terminal shows what its code page can.
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     options = vars(build_parser().parse_args(argv))
     command = options.pop("command")
     home = options.pop("home")
