@@ -8,7 +8,8 @@ from numbers import Real
 from typing import Self
 
 import pandas as pd
-from pylatexenc.latexencode import unicode_to_latex
+
+from r2dt.publishing.latex_text import latex_text
 
 
 class Maths(str):
@@ -146,8 +147,5 @@ def _latex(cell: str | Cell) -> str:
         return f"${cell}$"
     if isinstance(cell, Cell):
         return rf"\textbf{{{_latex(cell.text)}}}" if cell.strong else _latex(cell.text)
-    text = unicode_to_latex(
-        " ".join(cell.split()), unknown_char_policy="unihex", unknown_char_warning=False
-    )
     # The braces stop a leading [ or * from being read as an option of the line break before it.
-    return f"{{{text}}}"
+    return "{" + latex_text(" ".join(cell.split())) + "}"
