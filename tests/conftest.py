@@ -141,11 +141,18 @@ def edited(tmp_path):
 
 
 @pytest.fixture(scope="session")
-def browser():
+def chromium():
+    from r2dt.publishing.pdf import find_chromium
+
+    try:
+        return find_chromium()
+    except r2dt.InputError:
+        need(False, "Chromium")
+
+
+@pytest.fixture(scope="session")
+def browser(chromium):
     from playwright.sync_api import sync_playwright
 
-    from r2dt.publishing.pdf import BROWSERS
-
-    path = need(next(filter(None, map(shutil.which, BROWSERS)), None), "Chromium on the PATH")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        yield playwright.chromium.launch(executable_path=chromium)

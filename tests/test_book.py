@@ -1,5 +1,7 @@
 import re
 import shutil
+import subprocess
+import sys
 from contextlib import chdir
 
 import nbformat
@@ -10,12 +12,11 @@ from pypdf import PdfReader
 
 import r2dt
 from r2dt.errors import BuildError
-from r2dt.publishing import chapters
+from r2dt.publishing import chapters, pdf
 from r2dt.publishing.execution import execute
 from r2dt.publishing.items import items_shown, up_to
-from r2dt.publishing.pdf import BROWSERS
-from r2dt.publishing.site import check_destination, install
-from tests.conftest import FEW_TRIALS, ROOT, copy_sources, need
+from r2dt.publishing.site import check_destination, install, scratch_beside
+from tests.conftest import FEW_TRIALS, ROOT, copy_sources
 from tests.test_plots_and_report import compile_latex
 
 NOTEBOOKS = {path.stem: chapters.read(path) for path in (ROOT / "notebooks").glob("*.ipynb")}
@@ -162,8 +163,7 @@ def test_an_unknown_item_is_refused(tmp_path, cli):
 
 
 @pytest.mark.full
-def test_the_pdf_is_the_whole_book_with_solutions_closed(site, tmp_path, cli):
-    need(any(map(shutil.which, BROWSERS)), "Chromium on the PATH")
+def test_the_pdf_is_the_whole_book_with_solutions_closed(site, tmp_path, cli, chromium):
     status, printed, errors = cli("book", "--out", tmp_path, "--trials", FEW_TRIALS, "--pdf")
     assert status == 0, errors
     book = PdfReader(printed.splitlines()[-1])
@@ -178,10 +178,84 @@ def test_the_pdf_is_the_whole_book_with_solutions_closed(site, tmp_path, cli):
     assert sum("/Dest" in link for link in links) > 50 and "file:" not in str(links)
 
 
-def test_a_pdf_without_chromium_is_refused_before_the_work(tmp_path, monkeypatch, cli):
-    monkeypatch.setattr(shutil, "which", lambda name: None)
-    status, _, errors = cli("book", "--out", tmp_path / "site", "--pdf")
-    assert status == 2 and "needs Chromium" in errors and "Executing" not in errors
+@pytest.fixture
+def computer(tmp_path, monkeypatch):
+    """A computer with no browser, and a function that installs an empty program on it."""
+    monkeypatch.chdir(tmp_path)
+    for name in "PATH", "HOME", "USERPROFILE", "PROGRAMFILES", "PROGRAMFILES(X86)", "LOCALAPPDATA":
+        monkeypatch.setenv(name, str(tmp_path / name))
+    # The system's own folder of applications is moved under the test's.
+    monkeypatch.setattr(pdf, "MAC_FOLDERS", [folder.lstrip("/") for folder in pdf.MAC_FOLDERS])
+
+    def put(place):
+        (tmp_path / place).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / place).touch(0o755)
+        return str(tmp_path / place)
+
+    return put
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="its programs need an ending")
+@pytest.mark.parametrize(
+    "place",
+    [
+        "PATH/microsoft-edge",
+        "PROGRAMFILES(X86)/Microsoft/Edge/Application/msedge.exe",
+        "PROGRAMFILES/Google/Chrome/Application/chrome.exe",
+        "LOCALAPPDATA/Google/Chrome/Application/chrome.exe",
+        "Applications/Microsoft Edge.app/Contents/MacOS/Microsoft Edge",
+        "HOME/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+    ],
+)
+def test_a_browser_is_found_where_its_system_keeps_it(computer, place):
+    assert computer(place) == pdf.find_chromium()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="its programs need an ending")
+@pytest.mark.parametrize(
+    ("given", "place"),
+    [
+        ("./chromium", "chromium"),
+        ("brave", "PATH/brave"),
+        ("~/My Browser.app", "HOME/My Browser.app/Contents/MacOS/My Browser"),
+    ],
+)
+def test_a_browser_that_is_given_comes_first(computer, given, place):
+    computer("PATH/chromium")
+    assert computer(place) == pdf.find_chromium(given)
+
+
+@pytest.mark.parametrize(
+    ("given", "message"), [([], "needs Chromium"), (["chrom.exe"], "chrom.exe: is not a program")]
+)
+def test_a_pdf_without_a_browser_is_refused_before_the_work(computer, cli, given, message):
+    status, _, errors = cli("book", "--pdf", *given)
+    assert status == 2 and message in errors and "Executing" not in errors
+
+
+def test_a_killed_builds_folder_is_removed_and_a_live_builds_is_not(tmp_path):
+    build = """
+import pathlib, sys
+from r2dt.publishing.site import scratch_beside
+with scratch_beside(pathlib.Path(sys.argv[1])) as scratch:
+    (scratch / "page.html").touch()
+    print(flush=True)
+    input()
+"""
+    (mine := tmp_path / ".r2dt-settings").mkdir()
+    command = [sys.executable, "-c", build, tmp_path / "site"]
+    with subprocess.Popen(
+        command, cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as other:
+        other.stdout.readline()
+        (page,) = tmp_path.glob(".r2dt-*/page.html")
+        with scratch_beside(tmp_path / "site") as first, scratch_beside(tmp_path / "another"):
+            assert page.exists() and first.is_dir()
+        other.kill()
+    assert page.exists()
+    with scratch_beside(tmp_path / "site"):
+        assert not page.parent.exists()
+    assert list(tmp_path.iterdir()) == [mine]
 
 
 @pytest.mark.parametrize(

@@ -39,7 +39,7 @@ def build_parser() -> ArgumentParser:
         default=False,
         type=Path,
         metavar="BROWSER",
-        help="also write it as one PDF, with Chromium or the browser at this path",
+        help="also write it as one PDF, with Chromium, Chrome or Edge, whose path may be given",
     )
 
     figure = command("figure", "publishing", "regenerate single figures and tables of the book")

@@ -7,7 +7,7 @@ import r2dt
 
 
 def run_book(
-    out: Path, trials: int, seed: int, only: list[str] | None, fresh: bool, pdf: bool
+    out: Path, trials: int, seed: int, only: list[str] | None, fresh: bool, pdf: bool | Path
 ) -> None:
     print(first_page := r2dt.build_book(out, trials, seed, only, fresh=fresh, pdf=pdf))
     if pdf:

@@ -4,7 +4,6 @@ import re
 import shutil
 import subprocess
 import sys
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -33,29 +32,27 @@ def build_book(
     *,
     root: Path = ROOT,
     fresh: bool = False,
-    pdf: bool = False,
+    pdf: bool | str | Path = False,
 ) -> Path:
     """Write the book to a folder, and return its first page. A failure changes nothing there.
 
     With ``only``, those chapters are executed and the others are kept from the folder's last build.
     Chapters and simulations that are unchanged since an earlier build are reused, unless ``fresh``.
-    With ``pdf``, the folder also gets the whole book as ``r2dt.pdf``, which needs Chromium.
+    With ``pdf``, the folder also gets the whole book as ``r2dt.pdf``. That needs Chromium,
+    Chrome or Edge; if it is in an unusual place, give its path as ``pdf``.
     """
     check_run(trials, seed)
     out = Path(out).resolve()
     site.check_destination(out)
-    chromium = find_chromium() if pdf else None
+    chromium = find_chromium(None if pdf is True else pdf) if pdf else None
     names = chapters.chapter_names(root)
     wanted = [Path(name).stem for name in only or names]
     for name in wanted:
         if name not in names:
             raise InputError(f"there is no chapter {name!r}; {suggest(name, names)}")
 
-    out.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(
-        prefix=".r2dt-", dir=out.parent, ignore_cleanup_errors=True
-    ) as scratch:
-        source, extra = Path(scratch, "source"), Path(scratch, "source", "_extra")
+    with site.scratch_beside(out) as scratch:
+        source, extra = scratch / "source", scratch / "source" / "_extra"
         for folder in ARTIFACTS:
             (extra / folder).mkdir(parents=True)
         settings = {"trials": trials, "seed": seed}

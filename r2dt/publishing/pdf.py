@@ -1,4 +1,4 @@
-"""Print a built site as one PDF, with Chromium."""
+"""Print a built site as one PDF, with Chromium, Chrome or Edge."""
 
 import os
 import shutil
@@ -12,23 +12,45 @@ from bs4 import BeautifulSoup, Tag
 from r2dt.errors import BuildError, InputError
 from r2dt.publishing.page import static_text
 
-BROWSERS = (
-    *("chromium", "chromium-browser", "google-chrome", "chrome"),
-    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
-    r"C:\Program Files\Google\Chrome\Application\chrome.exe",
+ON_THE_PATH = (
+    *("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"),
+    *("microsoft-edge", "msedge"),
+)
+MAC_FOLDERS = "/Applications", "~/Applications"
+MAC_APPS = "Chromium.app", "Google Chrome.app", "Microsoft Edge.app"
+WINDOWS_FOLDERS = "PROGRAMFILES", "PROGRAMFILES(X86)", "LOCALAPPDATA"  # environment variables
+WINDOWS_PROGRAMS = (
+    "Chromium/Application/chrome.exe",
+    "Google/Chrome/Application/chrome.exe",
+    "Microsoft/Edge/Application/msedge.exe",
 )
 PATIENCE = 900  # seconds
 NOTICE = "An independent reproduction, for research and teaching. Not a validated clinical system."
 
 
-def find_chromium() -> str:
-    found = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if found is None:
-        raise InputError(
-            "the PDF needs Chromium or Chrome, and neither is on the PATH; install one "
-            "(on Debian: apt install chromium), or leave out --pdf"
-        )
-    return found
+def find_chromium(given: str | Path | None = None) -> str:
+    """The browser that was given, or else the first that is in a usual place."""
+    if given is not None:
+        if found := _program(Path(given)) or shutil.which(str(given)):
+            return found
+        raise InputError(f"{given}: is not a program; give the path of Chromium, Chrome or Edge")
+    windows = filter(None, map(os.environ.get, WINDOWS_FOLDERS))
+    places = [Path(folder, program) for folder in windows for program in WINDOWS_PROGRAMS]
+    places += [Path(folder, app) for folder in MAC_FOLDERS for app in MAC_APPS]
+    for found in *map(shutil.which, ON_THE_PATH), *map(_program, places):
+        if found:
+            return found
+    raise InputError(
+        "the PDF needs Chromium, Chrome or Edge, and none is in a usual place; give its path "
+        "after --pdf, install one (on Debian: apt install chromium), or leave out --pdf"
+    )
+
+
+def _program(path: Path) -> str | None:
+    path = path.expanduser().absolute()
+    if path.suffix == ".app":  # on macOS an application is a folder
+        path = path / "Contents" / "MacOS" / path.stem
+    return shutil.which(str(path))
 
 
 def print_site(site: Path, pdf: Path, chromium: str) -> None:

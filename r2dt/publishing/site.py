@@ -1,7 +1,12 @@
 """Put a finished site in place without harming the last one, or anyone's own files."""
 
 import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+
+from filelock import FileLock
 
 from r2dt.errors import InputError
 
@@ -13,6 +18,28 @@ def check_destination(out: Path) -> None:
         raise InputError(f"{out}: is a file; give a folder for the book")
     if out.is_dir() and not (out / MANIFEST).exists() and (out / "index.html").exists():
         raise InputError(f"{out}: holds a site that r2dt did not build; give another folder")
+
+
+@contextmanager
+def scratch_beside(out: Path) -> Iterator[Path]:
+    """A folder to build in, on the site's own disk. Those that killed builds left are removed.
+
+    A build holds a lock for as long as its folder exists, and the system frees it however it ends.
+    """
+    out.parent.mkdir(parents=True, exist_ok=True)
+    for other in list(out.parent.glob(".r2dt-" + "[0-9a-f]" * 32)):
+        with suppress(OSError, NotImplementedError):  # it is in use, or the disk has no locks
+            with FileLock(f"{other}.lock", blocking=False):
+                shutil.rmtree(other, ignore_errors=True)
+            Path(f"{other}.lock").unlink()
+    scratch = out.parent / f".r2dt-{uuid.uuid4().hex}"
+    with ExitStack() as afterwards:
+        afterwards.callback(Path(f"{scratch}.lock").unlink, missing_ok=True)
+        with suppress(OSError, NotImplementedError):
+            afterwards.enter_context(FileLock(f"{scratch}.lock"))
+        afterwards.callback(shutil.rmtree, scratch, ignore_errors=True)
+        scratch.mkdir(0o700)
+        yield scratch
 
 
 def _files(folder: Path) -> set[str]:
