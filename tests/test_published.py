@@ -89,10 +89,10 @@ def test_the_recalibrated_study_differs_only_in_its_prior(paper):
 def test_the_method_comparison_repeats_the_previous_chapters_code_unchanged():
     def code(name):
         cells = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", as_version=4).cells
-        return [cell.source for cell in cells if cell.cell_type == "code"]
+        return "\n".join(c.source for c in cells if "from-scratch" in c.metadata.get("tags", []))
 
     def statements(source):
         return {ast.unparse(statement) for statement in ast.parse(source).body}
 
-    (repeated,) = (cell for cell in code("method-comparison") if "def run_trial" in cell)
-    assert statements(repeated) <= statements("\n".join(code("one-trial")))
+    repeated = code("method-comparison")
+    assert "def run_trial" in repeated and statements(repeated) <= statements(code("one-trial"))
