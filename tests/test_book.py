@@ -135,7 +135,7 @@ def test_an_item_waits_for_a_simulation_only_if_it_shows_one(item):
 def test_every_figure_and_table_of_the_book_can_be_asked_for_by_name(site):
     written = {path.stem for path in [*site.glob("figures/*"), *site.glob("tables/*")]}
     in_book = [NOTEBOOKS[name] for name in chapters.chapter_names(ROOT)]
-    assert written == set().union(*map(items_shown, in_book))
+    assert set(ITEMS) < written <= set().union(*map(items_shown, in_book))
 
 
 @pytest.mark.full

@@ -65,7 +65,7 @@ def test_a_patient_file_and_an_outcome_string_agree(cli):
 @pytest.mark.parametrize("form", ["yaml", "json"])
 def test_elicited_output_pastes_into_a_study(cli, tmp_path, form):
     _, text, errors = cli("elicit", DATA / "example-answers.yml", "--format", form)
-    assert "trade-off 2" in errors and "Questions to check" in errors
+    assert "question 8" in errors and "Questions to check" in errors
     study = yaml.safe_load((DATA / "paper-study.yml").read_text())
     study["designs"] = {"Mine": yaml.safe_load(text)}
     (tmp_path / "study.yml").write_text(yaml.safe_dump(study))
@@ -75,7 +75,7 @@ def test_elicited_output_pastes_into_a_study(cli, tmp_path, form):
 
 def test_a_bad_answer_is_given_its_line(cli, edited):
     status, _, errors = cli("elicit", edited("example-answers.yml", ("0.4257", "0.55")))
-    assert status == 2 and "line 6 (efficacy > lotteries > item 2)" in errors
+    assert status == 2 and "line 6: question 2: " in errors
 
 
 @pytest.mark.parametrize(

@@ -14,13 +14,13 @@ from tests.conftest import ROOT, copy_sources, need, run
 pytestmark = pytest.mark.full
 COMMANDS = [
     "notebooks class",
-    "simulate example --trials 20 --workers 2",
+    "simulate recommended --trials 20 --workers 2",
     "tune example --wrong-stops 20% --trials 40",
-    "next example --patients class/data/example-patients.csv",
-    "paths example --figure paths.png",
+    "next recommended --patients class/data/example-patients.csv",
+    "paths recommended --figure paths.png",
     "interview --efficacy-reference 0.5 --toxicity-reference 0.35 --out interview",
-    "elicit class/data/example-answers.yml",
-    "report example --out report --trials 20",
+    "elicit class/data/example-answers.yml --figure fit.png",
+    "report recommended --trials 20",
     "figure table-a2 --trials 20",
     "book --only elicitation",
 ]
@@ -45,6 +45,18 @@ def test_every_command_is_tried():
     assert sorted(command.split()[0] for command in COMMANDS) == sorted(commands)
 
 
+@pytest.mark.parametrize("pins", ["requirements.txt", "requirements-lab.txt"])
+@pytest.mark.parametrize(
+    ("platform", "python"),
+    # PyYAML has no wheel for Python 3.11 on ARM Windows.
+    [("x86_64-apple-darwin", "3.11"), ("aarch64-pc-windows-msvc", "3.12")],
+)
+def test_the_pins_need_no_compiler_on_rarer_computers(package_index, pins, platform, python):
+    computer = "--python-platform", platform, "--python-version", python
+    command = find_uv_bin(), "pip", "compile", pins, "--no-deps", "--only-binary", ":all:"
+    assert "nbconvert==" in run([*command, *computer], ROOT)
+
+
 def install(folder, *arguments):
     """A new environment, and a function that runs one of its programs in an empty folder."""
     uv, environment = find_uv_bin(), folder / "environment"
@@ -66,9 +78,9 @@ def run_every_command(call, work):
     assert where.endswith("compendium\n")
     printed = {command.split()[0]: call("r2dt", *command.split()) for command in COMMANDS}
     assert "Give " in printed["next"] and "utility:" in printed["elicit"]
-    for file in "paths.png", "interview/questions.html", "_build/tables/table-a2.csv":
+    for file in "paths.png", "fit.png", "interview/questions.html", "_build/tables/table-a2.csv":
         assert (work / file).stat().st_size > 500
-    assert "<table" in (work / "report/report.html").read_text(encoding="utf-8")
+    assert "<table" in (work / "recommended-report/report.html").read_text(encoding="utf-8")
     chapter = (work / "_build/html/elicitation.html").read_text(encoding="utf-8")
     assert "trade-off" in chapter and "<figure" in chapter
 
