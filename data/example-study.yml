@@ -11,7 +11,7 @@ prior:
 
 designs:
   Elicited:
-    utility:  # from: r2dt elicit own-trial-answers.yml
+    utility:  # own-trial-answers.yml holds the answers that it would give
       kind: r2dt
       efficacy: {reference: 0.3, loss_aversion: 1.684, gain_power: 0.791, loss_power: 0.754}
       toxicity: {reference: 0.25, loss_aversion: 2.457, gain_power: 0.755, loss_power: 0.747}

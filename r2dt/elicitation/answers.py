@@ -14,7 +14,7 @@ from r2dt.utility import Attitude, R2DTUtility
 from r2dt.values import InnerProbability, Point, Probability, Value
 
 OUTCOMES = ("efficacy", "toxicity")
-TOLERANCE = 0.02  # how far an answer may be out, before it is rounded
+TOLERANCE = 0.03  # how far past what is possible an answer may stray, before it is rounded
 ROUNDINGS = 0.05, 0.01, 0.005, 0.001
 TradeOff = tuple[Point, Point]
 Place = tuple[str | int, ...]
@@ -53,7 +53,7 @@ def rounding_of(answers: Sequence[float] | np.ndarray) -> float:
 
 
 def leeway(rounding: float) -> float:
-    """How far from the truth a rounded answer can be, and still not be a mistake."""
+    """How far past what is possible a rounded answer can be, and still be used."""
     return TOLERANCE + rounding / 2
 
 

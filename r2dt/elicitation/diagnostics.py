@@ -1,4 +1,4 @@
-"""What to take back to the clinician: contradictions, and parameters that are absurd or loose.
+"""What to take back to the clinician: a contradiction, an absurd parameter or a loose weight.
 
 ``lottery-explorer.js`` repeats the wording for lotteries, and a browser test compares the two.
 """
@@ -7,15 +7,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from r2dt.elicitation.answers import OUTCOMES, Answers, leeway, percent
+from r2dt.elicitation.answers import OUTCOMES, Answers, percent
 from r2dt.elicitation.joint_fit import STRAY, USUAL_AVERSIONS, USUAL_POWERS
-from r2dt.elicitation.ranges import Range
-from r2dt.values import Floats
+from r2dt.elicitation.prediction import HIGHEST, LOWEST, Misses, position_of
+from r2dt.elicitation.ranges import Range, parameter_ranges
+from r2dt.utility import R2DTUtility
 
-# A quantity is poorly fixed if its range spans such a factor. A ratio adds up the errors of three
-# parameters, so it is allowed more.
-LOOSE_FACTORS = {"power": 4, "ratio": 10}
-LOOSE_WEIGHT = 0.3  # a weight is poorly fixed if its range is this wide
+NOISE = 0.02  # the standard deviation of a careful person's answer, before it is rounded
+SLIP = 3.5  # an answer that is so many standard deviations out is a slip
+LEAST_SHOWN = 0.2  # a smaller share of an error than this cannot be told from the fit's own pull
+RIVAL = 0.9  # an answer that looks nearly as wrong as the worst may be the real slip
+FAR = 1.5  # noise seldom carries a parameter beyond its usual range by such a factor
+LOOSE_WEIGHT = 0.5  # a weight is poorly fixed if its range is this wide
 # What a weight of 0 or of 1 would mean.
 AT_THE_ENDS = {
     ("k_efficacy", 0): "response is worth nothing when every patient has a toxicity",
@@ -28,41 +31,50 @@ LIMITS = {
     "powers": USUAL_POWERS,
     "aversions": USUAL_AVERSIONS,
     "stray": STRAY,
-    "loose": LOOSE_FACTORS,
     "rounding": 0.01,
-    "leeway": leeway(0.01),
+    "noise": NOISE,
+    "slip": SLIP,
+    "leastShown": LEAST_SHOWN,
+    "rival": RIVAL,
+    "far": FAR,
 }
 Doubt = tuple[int, str]  # the index of an answer, and what is wrong
 
 
-def find_doubts(
-    answers: Answers, fitted: Floats, ranges: dict[str, Range], rounding: float
-) -> list[str]:
+def find_doubts(answers: Answers, utility: R2DTUtility, rounding: float) -> list[str]:
     """Each doubt in words, with the question to ask again."""
-    contradictions = list(_contradictions(answers.given(), fitted, rounding))
-    # A contradiction widens every range, so it must be settled before they are judged.
-    loose = [] if contradictions else list(_loose(ranges))
-    questions = list(answers.questions())
+    questions, numbers = list(answers.questions()), answers.numbered()
 
-    def worded(doubt: Doubt, remedy: str) -> str:
+    def worded(doubt: Doubt, remedy: str = "Ask again") -> str:
         place, question, given = questions[doubt[0]]
-        name = f"question {answers.numbered()[place]}"
-        return f'{name}: the answer {percent(given)} {doubt[1]}. {remedy}: "{question}"'
+        answer = f"question {numbers[place]}: the answer {percent(given)}"
+        return f'{answer} {doubt[1]}. {remedy}: "{question}"'
 
+    # A slip drags the whole fit, so it must be settled before the parameters are judged.
+    if slips := list(_contradictions(answers, utility, rounding)):
+        return list(map(worded, slips))
     add = "questions like it"
     if answers.open_ended().sum() > len(answers.trade_offs) / 2:
         add = "trade-offs whose rise in response is small enough for an answer below 100%"
+    ranges = parameter_ranges(utility, answers, rounding)
     return [
-        *(worded(doubt, "Ask again") for doubt in [*contradictions, *_absurd(ranges)]),
-        *(worded(doubt, f"Ask again, and add {add}") for doubt in loose),
+        *map(worded, _absurd(ranges)),
+        *(worded(doubt, f"Ask again, and add {add}") for doubt in _loose(ranges)),
     ]
 
 
-def _contradictions(given: Floats, fitted: Floats, rounding: float) -> Iterator[Doubt]:
-    misses = np.abs(given - fitted)
-    for index in np.argsort(-misses):
-        if misses[index] > leeway(rounding):
-            yield int(index), f"contradicts the others, and the fit gives {fitted[index]:.0%}"
+def _contradictions(answers: Answers, utility: R2DTUtility, rounding: float) -> Iterator[Doubt]:
+    """The answer with the largest standardised residual, if noise would not explain it."""
+    given = answers.given()
+    residuals = given - answers.predicted(utility).clip(0, 1)
+    slopes = Misses(answers).slopes(position_of(utility).clip(LOWEST, HIGHEST))
+    # The fit bends towards each answer, so a residual shows only a share of the answer's error.
+    shown = (1 - np.diag(slopes @ np.linalg.pinv(slopes))).clip(LEAST_SHOWN)
+    sizes = np.abs(residuals) / np.sqrt(shown * (NOISE**2 + rounding**2 / 12))
+    for index in np.argsort(-np.abs(residuals)):
+        if sizes[index] > max(SLIP, RIVAL * sizes.max()):
+            way = "higher" if residuals[index] > 0 else "lower"
+            yield int(index), f"is much {way} than the other answers suggest"
 
 
 def _absurd(ranges: dict[str, Range]) -> Iterator[Doubt]:
@@ -100,27 +112,20 @@ def _absurd(ranges: dict[str, Range]) -> Iterator[Doubt]:
 
 
 def _loose(ranges: dict[str, Range]) -> Iterator[Doubt]:
-    for name, each in ranges.items():
-        # Loss aversion swings with the powers even when the curve hardly moves. Its ratio does not.
-        if name.endswith("loss_aversion"):
-            continue
-        is_weight = name.startswith("k_")
-        kind = name.split("_")[-1]
-        if each.high > (each.low + LOOSE_WEIGHT if is_weight else each.low * LOOSE_FACTORS[kind]):
-            what = f"weight {name}" if is_weight else name.replace("_", " ")
-            if kind == "ratio":
-                what += " (a loss of 10 points against a gain of 10)"
-            between = f"{figure_of(each.low)} to {figure_of(each.high)}"
-            yield (
-                each.rests_on,
-                f"leaves the {what} poorly fixed: it could be anything from {between}",
-            )
+    # A loose power hardly moves the utility, but a weight is the utility at one of its corners.
+    for name in "k_efficacy", "k_toxicity":
+        weight = ranges[name]
+        if weight.high - weight.low > LOOSE_WEIGHT:
+            between = f"it could be anything from {weight.low:.2f} to {weight.high:.2f}"
+            yield weight.rests_on, f"leaves the weight {name} poorly fixed: {between}"
 
 
 def _unusual(parameter: Range, usual: tuple[float, float]) -> str:
-    if usual[0] <= round(parameter.estimate, 2) <= usual[1]:
-        return ""
-    return f"of {figure_of(parameter.estimate)} (we expect {usual[0]:g} to {usual[1]:g})"
+    low, high = usual
+    is_far = not low / FAR <= parameter.estimate <= high * FAR
+    if is_far or parameter.high < low or parameter.low > high:
+        return f"of {figure_of(parameter.estimate)} (we expect {low:g} to {high:g})"
+    return ""
 
 
 def figure_of(number: float) -> str:

@@ -22,7 +22,7 @@ from r2dt.elicitation.attitude import fit_attitude
 from r2dt.elicitation.diagnostics import find_doubts
 from r2dt.elicitation.feedback import in_words
 from r2dt.elicitation.joint_fit import UNKNOWNS, fit_together
-from r2dt.elicitation.ranges import Range, parameter_ranges
+from r2dt.elicitation.ranges import parameter_ranges
 from r2dt.elicitation.weights import fit_weights, solve_weights
 from r2dt.errors import FitWarning, InputError
 from r2dt.stopping import ContourRule, StoppingRule
@@ -72,18 +72,13 @@ class Elicited:
         the answers' scatter. A ``loss_ratio`` is how many times as much a loss of ten points
         counts as a gain of ten. Unlike loss aversion, it can be compared between clinicians.
         """
-        rows = {name: (r.estimate, r.low, r.high) for name, r in self._ranges().items()}
+        ranges = parameter_ranges(self.utility, self.answers, self.step)
+        rows = {name: (r.estimate, r.low, r.high) for name, r in ranges.items()}
         return pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "low", "high"])
 
     def doubts(self) -> list[str]:
         """What :func:`elicit` warned of, each with the question to ask again."""
-        return find_doubts(self.answers, self._fitted(), self._ranges(), self.step)
-
-    def _ranges(self) -> dict[str, Range]:
-        return parameter_ranges(self.utility, self.answers, self.step)
-
-    def _fitted(self) -> np.ndarray:
-        return self.answers.predicted(self.utility).clip(0, 1)
+        return find_doubts(self.answers, self.utility, self.step)
 
     def residuals(self) -> pd.DataFrame:
         """Each answer beside the fit's, as probabilities. The residual is given less fitted.
@@ -92,7 +87,7 @@ class Elicited:
         """
         rows = [(name_of(place), *rest) for place, *rest in self.answers.questions()]
         table = pd.DataFrame(rows, columns=["answer", "question", "given"])
-        table["fitted"] = self._fitted()
+        table["fitted"] = self.answers.predicted(self.utility).clip(0, 1)
         table["residual"] = table["given"] - table["fitted"]
         return table.assign(number=list(self.answers.numbered().values()))
 
@@ -177,8 +172,8 @@ def _unchecked_parameters(answers: Answers) -> dict[str, float]:
 def elicit(answers: Answers, rounding: float | None = None) -> Elicited:
     """Fit a utility to all the answers together. Eight, the fewest possible, are solved exactly.
 
-    An answer that cannot be used raises an error. A contradiction draws a warning, and so does a
-    parameter that is absurd or poorly fixed. Each gives the question to ask again.
+    An answer that cannot be used raises an error. A contradiction draws a warning, and so does an
+    absurd parameter or a poorly fixed weight. Each gives the question to ask again.
 
     Parameters
     ----------

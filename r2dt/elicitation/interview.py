@@ -14,7 +14,10 @@ from r2dt.values import InnerProbability, Point, Value
 
 @dataclass(frozen=True)
 class Interview(Value):
-    """Eighteen questions: four coin tosses about each outcome, and ten trade-offs.
+    """Twenty-four questions: four coin tosses about each outcome, and sixteen trade-offs.
+
+    At least four trade-offs start from a treatment that is no worse than either reference point,
+    and none starts from a response rate under 10%.
 
     Parameters
     ----------

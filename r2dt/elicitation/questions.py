@@ -2,8 +2,7 @@
 
 This is an optimal design. For each of a panel of imaginary clinicians, small errors in the answers
 give the fitted utility a variance that follows from the slopes of the answers. We exchange one
-question at a time for the candidate that most lowers that variance, averaged over the panel and
-over all pairs of rates.
+question at a time for the candidate that most lowers that variance where it is largest.
 """
 
 from functools import lru_cache
@@ -11,42 +10,50 @@ from itertools import combinations, product
 
 import numpy as np
 
-from r2dt.elicitation.answers import Answers, Lottery, OutcomeAnswers
+from r2dt.elicitation.answers import OUTCOMES, Answers, Lottery, OutcomeAnswers, TradeOff
 from r2dt.elicitation.prediction import Misses, utility_at
-from r2dt.values import Floats
+from r2dt.values import Floats, Point
 
 LOTTERY_KINDS = "gains", "losses", "mixed", "mixed"
-TRADE_OFFS = 10
-WIDEST = 0.7  # people judge badly between rates that they never meet together
+TRADE_OFFS = 16
+FROM_ACCEPTABLE = 4  # so many trade-offs, at least, start no worse than both reference points
+LEAST_RESPONSE, MOST_TOXICITY = 0.1, 0.6  # of any treatment from which a trade-off starts
+# People judge badly between rates that they never meet together.
+WIDEST_LOTTERY, LARGEST_RISE = 0.8, 0.5
 PANEL_SIZE = 64
 # The panel's loss aversions, gain powers, loss powers and weights lie between these.
 PANEL_RANGE = [*[1, 0.4, 0.4] * 2, 0.05, 0.05], [*[4, 1.3, 1.3] * 2, 0.6, 0.6]
-UNANSWERABLE = 0.1  # the largest share of the panel for whom no toxicity would be too much
+UNANSWERABLE = 0.3  # the largest share of the panel for whom no toxicity would be too much
 
 
 @lru_cache(maxsize=256)
 def choose_questions(efficacy_reference: float, toxicity_reference: float) -> Answers:
     """An interview for these reference points, with 0 in the place of every answer."""
-    pool = _candidates(efficacy_reference, toxicity_reference)
-    misses, panel = Misses(pool), _panel()
-    slopes = np.array([misses.slopes(position) for position in panel])
-    unanswerable = np.array([misses(position) for position in panel]) > 0.95
-    slopes[unanswerable] = 0
-
+    pool = Answers(
+        _lotteries(efficacy_reference),
+        _lotteries(toxicity_reference),
+        _trade_offs(efficacy_reference, toxicity_reference),
+    )
     kinds = [
         (outcome, lottery.kind(getattr(pool, outcome).reference, outcome))
-        for outcome in ("efficacy", "toxicity")
+        for outcome in OUTCOMES
         for lottery in getattr(pool, outcome).lotteries
     ]
+    starts = [first for first, _ in pool.trade_offs]
+    acceptable = [_is_acceptable(first, efficacy_reference, toxicity_reference) for first in starts]
     slots = [
         np.flatnonzero([kind == wanted for kind in kinds])
-        for wanted in product(("efficacy", "toxicity"), LOTTERY_KINDS)
+        for wanted in product(OUTCOMES, LOTTERY_KINDS)
     ]
-    share = unanswerable.mean(axis=0)[len(kinds) :]
-    usable = share <= max(UNANSWERABLE, np.sort(share)[TRADE_OFFS])
-    slots += [len(kinds) + np.flatnonzero(usable)] * TRADE_OFFS
-    chosen = _exchange(slots, slopes, np.array([_stakes(position, pool) for position in panel]))
-    return _subset(pool, chosen)
+    slots += [len(kinds) + np.flatnonzero(acceptable)] * FROM_ACCEPTABLE
+    slots += [len(kinds) + np.arange(len(starts))] * (TRADE_OFFS - FROM_ACCEPTABLE)
+    # No lottery is asked twice, and no two trade-offs start from the same treatment.
+    topics = np.array([*range(len(kinds)), *(len(kinds) + starts.index(each) for each in starts)])
+    return _subset(pool, _exchange(pool, slots, topics))
+
+
+def _is_acceptable(treatment: Point, efficacy_reference: float, toxicity_reference: float) -> bool:
+    return treatment[0] >= efficacy_reference and treatment[1] <= toxicity_reference
 
 
 def _panel() -> Floats:
@@ -59,71 +66,84 @@ def _panel() -> Floats:
 
 def _rates(reference: float) -> list[float]:
     """Round rates. 0% and 100% are hard to imagine, so they appear only where room is short."""
-    rates = [0.05, *np.arange(1, 10) / 10, 0.95]
+    rates = [0.05, 0.15, 0.25, *np.arange(1, 10) / 10, 0.95]
     rates += [0.0] * (reference < 0.25) + [1.0] * (reference > 0.75)
     apart = [float(rate) for rate in rates if abs(rate - reference) > 0.049 or rate in (0, 1)]
     return sorted([reference, *apart])
 
 
-def _candidates(efficacy_reference: float, toxicity_reference: float) -> Answers:
-    efficacies, toxicities = _rates(efficacy_reference), _rates(toxicity_reference)
+def _pairs(rates: list[float], widest: float) -> list[Point]:
+    return [(low, high) for low, high in combinations(rates, 2) if high - low < widest + 1e-9]
 
-    def near(rates: list[float]) -> list[tuple[float, float]]:
-        return [(low, high) for low, high in combinations(rates, 2) if high - low < WIDEST + 1e-9]
 
-    def lotteries(reference: float, rates: list[float]) -> OutcomeAnswers:
-        # A lottery on one side ends at the reference point, so that it can be solved by hand.
-        pairs = [(low, high) for low, high in near(rates) if low <= reference <= high]
-        return OutcomeAnswers(reference, tuple(Lottery(pair, 0) for pair in pairs))
+def _lotteries(reference: float) -> OutcomeAnswers:
+    # A lottery on one side ends at the reference point, so that it can be solved by hand.
+    pairs = [(a, b) for a, b in _pairs(_rates(reference), WIDEST_LOTTERY) if a <= reference <= b]
+    return OutcomeAnswers(reference, tuple(Lottery(pair, 0) for pair in pairs))
 
-    trade_offs = tuple(
+
+def _trade_offs(efficacy_reference: float, toxicity_reference: float) -> tuple[TradeOff, ...]:
+    efficacies = sorted({max(rate, LEAST_RESPONSE) for rate in _rates(efficacy_reference)})
+    toxicities = [rate for rate in _rates(toxicity_reference) if rate <= MOST_TOXICITY]
+    references = efficacy_reference, toxicity_reference
+    starts = product(efficacies[:-1], toxicities)
+    if sum(_is_acceptable(first, *references) for first in starts) < FROM_ACCEPTABLE:
+        finer = np.linspace(0, toxicity_reference, FROM_ACCEPTABLE, endpoint=False)
+        toxicities = sorted({*toxicities, *finer.round(4).tolist()})
+    return tuple(
         ((low, toxicity), (high, 0.0))
-        for (low, high), toxicity in product(near(efficacies), toxicities)
-        if toxicity <= 0.7 and high - low > 0.049
-    )
-    return Answers(
-        lotteries(efficacy_reference, efficacies),
-        lotteries(toxicity_reference, toxicities),
-        trade_offs,
+        for (low, high), toxicity in product(_pairs(efficacies, LARGEST_RISE), toxicities)
     )
 
 
 def _stakes(position: Floats, pool: Answers) -> Floats:
-    """The matrix that turns an error in the position into a mean squared error in utility."""
-    # The curves are steepest beside the reference points, and so the errors are largest there.
+    """How the utility moves with each coordinate (a row), at the points where it errs most."""
+    # Those are the edges, and beside the reference points, where the curves are steepest.
     efficacy, toxicity = (
-        np.append(np.linspace(0, 1, 6), part.reference + np.array([-0.03, 0, 0.03])).clip(0, 1)
+        np.append([0, 1], part.reference + np.array([-0.03, 0, 0.03])).clip(0, 1)
         for part in (pool.efficacy, pool.toxicity)
     )
     moved = position + 1e-5 * np.eye(len(position) + 1, len(position))
     utilities = np.array(
         [utility_at(each, pool)(efficacy, toxicity[:, None]).ravel() for each in moved]
     )
-    slopes = (utilities[:-1] - utilities[-1]) / 1e-5
-    return slopes @ slopes.T / slopes.shape[1]
+    return (utilities[:-1] - utilities[-1]) / 1e-5
 
 
-def _exchange(slots: list[np.ndarray], slopes: Floats, stakes: Floats) -> list[int]:
-    """One candidate for each slot. ``slopes`` is by clinician, candidate and coordinate."""
+def _exchange(pool: Answers, slots: list[np.ndarray], topics: np.ndarray) -> list[int]:
+    """One of the pool's questions for each slot, and each on a topic of its own."""
+    misses, panel = Misses(pool), _panel()
+    stakes = np.array([_stakes(position, pool) for position in panel])
+    slopes = np.array([misses.slopes(position) for position in panel])  # clinician, question, axis
+    unanswerable = np.array([misses(position) for position in panel]) > 0.95
+    slopes[unanswerable] = 0
+    hardness = unanswerable.mean(axis=0).clip(UNANSWERABLE)
     chosen: dict[int, int] = {}
     for _sweep, (slot, candidates) in product(range(3), enumerate(slots)):
         others = [question for place, question in chosen.items() if place != slot]
-        asked = slopes[:, others]
+        candidates = candidates[~np.isin(topics[candidates], topics[others])]
+        candidates = candidates[hardness[candidates] == hardness[candidates].min()]
+        asked, new = slopes[:, others], slopes[:, candidates]
         # The small constant stands for what is known before any question is asked.
         variance = np.linalg.inv(asked.mT @ asked + 1e-3 * np.eye(slopes.shape[-1]))
-        candidates = np.setdiff1d(candidates, others)
-        shift = slopes[:, candidates] @ variance
-        saved = (shift @ stakes * shift).sum(-1) / (1 + (shift * slopes[:, candidates]).sum(-1))
-        chosen[slot] = int(candidates[saved.mean(axis=0).round(9).argmax()])
+        shift = new @ variance
+        saved = (shift @ stakes) ** 2 / (1 + (shift * new).sum(-1, keepdims=True))
+        left = (variance @ stakes * stakes).sum(axis=1, keepdims=True) - saved
+        # Squaring makes the worst points, and the clinicians who are hardest to fit, count most.
+        chosen[slot] = int(candidates[np.log((left**2).mean(axis=(0, 2))).round(7).argmin()])
     return list(chosen.values())
 
 
 def _subset(pool: Answers, chosen: list[int]) -> Answers:
     questions = [*pool.efficacy.lotteries, *pool.toxicity.lotteries, *pool.trade_offs]
     picked: list = [questions[index] for index in chosen]
-    count = len(LOTTERY_KINDS)
+    count, references = len(LOTTERY_KINDS), (pool.efficacy.reference, pool.toxicity.reference)
+    # The treatments that a clinician would give come first.
+    trade_offs = sorted(
+        picked[2 * count :], key=lambda t: (not _is_acceptable(t[0], *references), t)
+    )
     return Answers(
-        OutcomeAnswers(pool.efficacy.reference, tuple(picked[:count])),
-        OutcomeAnswers(pool.toxicity.reference, tuple(picked[count : 2 * count])),
-        tuple(sorted(picked[2 * count :])),
+        OutcomeAnswers(references[0], tuple(picked[:count])),
+        OutcomeAnswers(references[1], tuple(picked[count : 2 * count])),
+        tuple(trade_offs),
     )
