@@ -9,6 +9,7 @@ import pytest
 import yaml
 
 import r2dt
+from r2dt.files.answers_file import elicit_file
 from tests.conftest import ROOT, run
 
 DATA = ROOT / "data"
@@ -44,6 +45,7 @@ def test_next_json(cli):
     assert list(first) == [
         *("dose", "patients", "responses", "toxicities", "mean_efficacy", "mean_toxicity"),
         *("utility", "prob_low_efficacy", "prob_high_toxicity", "prob_low_utility", "admissible"),
+        "optimistic_utility",
     ]
     assert (first["toxicities"], first["prob_low_utility"], first["admissible"]) == (3, None, False)
 
@@ -54,7 +56,8 @@ def test_a_patient_file_and_an_outcome_string_agree(cli):
     assert (0, decision, from_file[2]) == cli("next", "matchpoint", "--outcomes", "3NTT 3ETT 2TTT")
     assert opening == (
         "Read 9 patients from the bundled matchpoint-patients.csv, a row for each: dose from "
-        "'dose' (as amounts), efficacy from 'efficacy' and toxicity from 'toxicity'."
+        "'dose' (as amounts), efficacy from 'efficacy', toxicity from 'toxicity' and labels from "
+        "'patient'."
     )
     assert decision.startswith(
         str(r2dt.load_study("matchpoint").design().decide("3NTT 3ETT 2TTT").reason)
@@ -62,15 +65,17 @@ def test_a_patient_file_and_an_outcome_string_agree(cli):
     assert cli("next", "--outcomes", "")[1].startswith("Give 20 mg/kg: it is the starting dose")
 
 
-@pytest.mark.parametrize("form", ["yaml", "json"])
-def test_elicited_output_pastes_into_a_study(cli, tmp_path, form):
+@pytest.mark.parametrize(("form", "rounding"), [("yaml", 1e-4), ("json", 1e-6)])
+def test_elicited_output_pastes_into_a_study(cli, tmp_path, form, rounding):
     _, text, errors = cli("elicit", DATA / "example-answers.yml", "--format", form)
     assert "question 8" in errors and "Questions to check" in errors
     study = yaml.safe_load((DATA / "paper-study.yml").read_text())
     study["designs"] = {"Mine": yaml.safe_load(text)}
     (tmp_path / "study.yml").write_text(yaml.safe_dump(study))
     design = r2dt.load_study(tmp_path / "study.yml").design()
-    assert design.stopping.threshold(design.utility) == pytest.approx(0.6233, abs=2e-4)
+    fitted = elicit_file(DATA / "example-answers.yml").threshold
+    assert fitted == pytest.approx(0.6233, abs=2e-4)
+    assert design.stopping.threshold(design.utility) == pytest.approx(fitted, abs=rounding)
 
 
 def test_a_bad_answer_is_given_its_line(cli, edited):

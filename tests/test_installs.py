@@ -16,7 +16,7 @@ COMMANDS = [
     "notebooks class",
     "simulate recommended --trials 20 --workers 2",
     "tune example --wrong-stops 20% --trials 40",
-    "next recommended --patients class/data/example-patients.csv",
+    "next example --patients class/data/example-patients.csv",
     "paths recommended --figure paths.png",
     "interview --efficacy-reference 0.5 --toxicity-reference 0.35 --out interview",
     "elicit class/data/example-answers.yml --figure fit.png",
