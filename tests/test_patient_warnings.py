@@ -86,6 +86,18 @@ def test_dates_of_birth_do_not_hide_those_of_treatment(decide):
     assert "had 10 mg, or of 'began', by which the latest patient had 40 mg" in said
 
 
+def test_dates_under_a_heading_that_could_count_patients(decide):
+    rows = "05/08/24,10,0,0", "12/21/24,10,0,0", "06/21/24,20,0,0"
+    with pytest.raises(InputError, match="not in the order of 'Enrolled'"):
+        decide(f"Enrolled,{NAMES}", rows)
+
+
+def test_labels_are_not_taken_for_dates(decide):
+    labels = "44-02-01", "44-03-02", "44-01-03", "44-01-04", "44-02-05", "44-02-06"
+    rows = [f"{label},{10 if i < 3 else 20},0,0" for i, label in enumerate(labels)]
+    assert decide(f"Subject,{NAMES}", rows)[:2] == (40, "")
+
+
 def test_dates_with_no_year_withhold_no_dose(decide):
     rows = [f"{day},{dose},0,0" for day, dose in (("2-Dec", 10), ("6-Jan", 20)) for _ in range(3)]
     assert decide(f"date,{NAMES}", rows)[0] == 40
@@ -216,6 +228,11 @@ def test_a_column_that_could_be_the_counts_is_spoken_of(tmp_path, name, sizes):
     rows = " | ".join(f"{n},{dose},0,0" for n, dose in zip(sizes, (10, 20, 20), strict=True))
     with pytest.warns(UserWarning, match=f"'{name}'"):
         assert read(tmp_path / "log.csv", f"{name},{NAMES} | {rows}").patients.sum() == 3
+
+
+def test_patients_that_were_taken_for_counts_are_spoken_of(tmp_path):
+    with pytest.warns(UserWarning, match="counts out of 'cohort size'; if a row is one patient"):
+        read(tmp_path / "log.csv", "cohort size,dose,response,DLTs" + " | 3,10,0,1" * 3)
 
 
 def test_uneven_counts_under_an_unknown_heading(tmp_path):

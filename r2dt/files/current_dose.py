@@ -3,6 +3,7 @@
 ``doses`` is each row's dose position, in the order taken, without the rows declared as backfill.
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import accumulate
@@ -14,6 +15,8 @@ from r2dt.files.columns import Column, having
 from r2dt.files.headings import NEEDED, letters
 from r2dt.files.patient_checks import DECLARE, NO_LABEL, is_yes_or_no, label_columns
 from r2dt.trial import Counts, Trial
+
+LABEL = re.compile(r"\D*(\d+|\d\d?\D\d+[-_]\d\d?)")  # 1012001 or 44-01-02: a site and a patient
 
 
 def check_current(
@@ -80,6 +83,8 @@ def _given(column: Column) -> dict[int, str]:
 def _dated(column: Column, read: Callable[..., list[times.Times]]) -> list[times.Times]:
     """The readings in which most of the cells that say anything are dates."""
     cells = _given(column)
+    if column.role in ("patient", "label", "size") and all(map(LABEL.fullmatch, cells.values())):
+        return []
     return [each for each in read(cells) if 2 * len(each) > len(cells)]
 
 
@@ -87,11 +92,11 @@ def _readings(column: Column) -> list[times.Times]:
     """Each way in which a column's cells could give the order."""
     cells, is_order = _given(column), column.role in ("cohort", "order")
     dates, numbers = _dated(column, times.dates), times.numbers(cells)
-    if dates and not (numbers and column.role in ("patient", "label", "size")):  # as 1012001
+    if dates:
         return dates
     if is_order and not numbers and all(len(cell) == 1 for cell in cells.values()):
         return [{row: cell.casefold() for row, cell in cells.items()}] if cells else []
-    if not numbers or len(numbers) < len(cells) or column.role in NEEDED:
+    if not numbers or len(numbers) < len(cells) or column.role in (*NEEDED, "site", "cycle"):
         return []
     first, last = min(numbers.values()), max(numbers.values())
     # Patients' numbers give the order only if they are consecutive; others may encode a site.

@@ -14,6 +14,7 @@ def size_column(
     columns: list[Column], doses: list[int], outcomes: list[Column], trial: Trial
 ) -> Column | None:
     """The column that counts each row's patients; None if each row is one patient."""
+    # With 0 and 1 alone, a row could be one patient. These are the signs that it is not.
     is_binary = all(column.attempt(partial(outcome, "")) is not None for column in outcomes)
     is_plural = any(column.heading.says_counts for column in outcomes)
     is_by_dose = len(set(doses)) == len(doses)
@@ -49,6 +50,9 @@ def size_column(
     has_words = any(text[:1].isalpha() for column in outcomes for text in _texts(column))
     if is_binary and (has_words or not (is_by_dose or is_by_cohort or is_plural)):
         raise _unclear(size)
+    if is_binary and not (is_by_dose or is_by_cohort):
+        fix = "if a row is one patient, remove that column; if not, declare it as 'count'"
+        size.warn(None, f"each row was taken to hold counts out of {size}; {fix}")
     return size
 
 
@@ -69,6 +73,7 @@ def _warn_of_counts(
 
 
 def _fill(columns: list[Column], cohorts: list[list[str]]) -> bool:
+    """Whether a column gives the number of rows in each row's cohort."""
     sizes = [column.attempt(whole_number) for column in having(columns, "size")]
     return any([cohort.count(each) for each in cohort] in sizes for cohort in cohorts)
 
@@ -87,16 +92,16 @@ def _numbers_rows(column: Column, is_by_dose: bool, are_cohorts: bool, trial: Tr
         return True
     steps, serial = list(pairwise(numbers)), list(range(1, len(numbers) + 1))
     if is_by_dose:
-        if numbers != serial:
+        if numbers != serial:  # 3, 6, 3
             return False
         if trial.cohort_size > 1:
             raise _unclear(column)
     elif sorted(numbers) == serial or (numbers[0] == 1 and all(b in (1, a + 1) for a, b in steps)):
-        if not are_cohorts and (1, 1) not in steps:
+        if not are_cohorts and (1, 1) not in steps:  # 1, 2, 3, 4 or 1, 2, 1, 2
             return True
-    elif len(set(numbers)) < len(numbers):
+    elif len(set(numbers)) < len(numbers):  # 3, 3, 4
         return False
-    elif sum(numbers) > trial.max_patients:
+    elif sum(numbers) > trial.max_patients:  # 21, 22, 24
         return True
     else:  # numbering has gaps or is shuffled, but seldom both
         is_rising, has_gaps = numbers == sorted(numbers), max(numbers) - min(numbers) > len(steps)
