@@ -31,14 +31,13 @@ lint: .venv/ready
 benchmark: .venv/ready
 	$(BIN)/python -m benchmarks $(ARGS)
 
-.venv/ready: requirements.txt pyproject.toml
+# A student's install leaves out the tools that only the tests need.
+.venv/lab-ready: requirements-lab.txt
+.venv/ready: requirements.txt
+.venv/ready .venv/lab-ready: pyproject.toml
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'r2dt needs Python 3.11 or later: try make PYTHON=python3.11')"
 	@echo "Installing into .venv. This takes a few minutes, the first time only."
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --requirement requirements.txt
+	$(BIN)/python -m pip install --requirement $(filter %.txt,$^)
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
-	touch $@
-
-.venv/lab-ready: .venv/ready requirements-lab.txt
-	$(BIN)/python -m pip install --requirement requirements-lab.txt
 	touch $@
