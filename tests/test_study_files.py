@@ -103,10 +103,10 @@ def test_a_prior_that_misses_its_meaning_names_its_line(edited):
 
 
 @pytest.mark.filterwarnings("error")
-def test_the_example_study_holds_its_elicited_utility():
-    fit = r2dt.elicit(r2dt.load_answers(r2dt.data_file("own-trial-answers.yml")))
-    stored = r2dt.Elicited(load_study("example").design().utility, fit.answers)
-    assert stored.parameters() == pytest.approx(fit.parameters(), abs=1e-3)
+def test_the_own_trial_answers_are_the_example_utilitys_to_the_nearest_point():
+    answers = r2dt.load_answers(r2dt.data_file("own-trial-answers.yml"))
+    exact = answers.predicted(load_study("example").design().utility)
+    assert answers.given() == pytest.approx(exact, abs=0.005)
 
 
 @pytest.mark.parametrize(
