@@ -3,7 +3,7 @@
 import dataclasses
 import re
 from collections.abc import Collection, Iterable
-from itertools import pairwise, takewhile
+from itertools import pairwise
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -253,54 +253,6 @@ class Trial(Value):
             )
         record = outcomes.pending, outcomes.history, outcomes.current_doubt
         return Counts(patients, responses, toxicities, both, current, *record)
-
-    def doubts(self, outcomes: str | Counts, needs: Collection[str] = ()) -> list[str]:
-        """Warnings that one trial's record does not follow this plan, or may be out of order.
-
-        ``needs`` is the design's: the order matters most to one that needs ``"current"``.
-
-        Examples
-        --------
-        >>> Trial([20, 30], 3, 12).doubts("1NNE 2EEB")
-        []
-        """
-        counts, needs_current = self.counts(outcomes), "current" in needs
-        found = [
-            counts.current_doubt if needs_current else "",
-            self._wrong_start(counts),
-            self._short_cohort(counts, needs_current),
-        ]
-        return [doubt for doubt in found if doubt]
-
-    def _wrong_start(self, counts: Counts) -> str:
-        first = counts.history[:1] if counts.history else np.flatnonzero(counts.patients).tolist()
-        if not first or self.start_index in first:
-            return ""
-        return (
-            f"The first cohort is not at the starting dose, {self.labels[self.start_index]}. "
-            f"Check the doses and their order: level 1 is the lowest dose, {self.labels[0]}, "
-            "even where the protocol calls it level -1."
-        )
-
-    def _short_cohort(self, counts: Counts, needs_current: bool) -> str:
-        size, total, history = self.cohort_size, int(counts.patients.sum()), counts.history
-        wait = "If more are to come, wait for them."
-        if total == self.max_patients:
-            return ""
-        if not history:
-            short = f"The latest cohort may be short: cohorts of {size} do not add up to {total}."
-            return f"{short} {wait}" if total % size else ""
-        dose = history[-1]
-        run = len(list(takewhile(lambda given: given == dose, reversed(history))))
-        # A design that ignores the order can be given its rows in any order.
-        if run % size == 0 or (not needs_current and history.count(dose) % size == 0):
-            return ""
-        earlier = f", after {run - run % size} others at that dose" if run > size else ""
-        return (
-            f"The latest cohort, at {self.labels[dose]}, has {run % size} of its {size} patients"
-            f"{earlier}. {wait} If it is backfill, mark it in a patient file, and declare "
-            "'backfill' in the study's patient_file section."
-        )
 
     def _patients_in(self, outcomes: str) -> Iterable[tuple[int, int, int]]:
         for cohort in re.findall(r"[0-9]+[^0-9]*|[^0-9\s][^0-9]*", outcomes):

@@ -8,6 +8,7 @@ import pytest
 
 import r2dt
 from r2dt import InputError, Trial
+from r2dt.designs.record_warnings import record_warnings
 from tests.test_patient_layouts import facts
 
 TRIAL = Trial([10, 20, 40, 80, 160], 3, 36, dose_unit="mg")
@@ -26,7 +27,7 @@ def boin(trial=TRIAL):
 
 
 def doubts(outcomes, trial=TRIAL, needs=("current",)):
-    return trial.doubts(outcomes, needs)
+    return record_warnings(trial, trial.counts(outcomes), needs)
 
 
 @pytest.fixture
@@ -55,7 +56,9 @@ def test_dates_under_any_heading_are_set_against_the_rows(decide):
     assert "'RFXSTDTC'" in decide(f"RFXSTDTC,{NAMES}", BY_SITE, dose="dose")[1]
     assert decide(f"RFXSTDTC,{NAMES}", BY_SITE, order="RFXSTDTC")[:2] == (20, "")
     assert decide(f"RFXSTDTC,{NAMES}", sorted(BY_SITE))[:2] == (20, "")
-    with pytest.raises(InputError, match="not in the order of 'date'"):
+    with pytest.raises(
+        InputError, match="dose. The rows of log.csv are not in the order of 'date'"
+    ):
         decide(f"date,{NAMES}", BY_SITE)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from r2dt.designs import pending, safety_warnings
 from r2dt.designs.choices import NO_DOSE, STOP_REASONS, Choices, best_of
 from r2dt.designs.decision import WHY_IT_STOPS, Decision, evidence, prior_warnings
+from r2dt.designs.record_warnings import record_warnings
 from r2dt.errors import InputError
 from r2dt.models.posterior import Posterior, Prior
 from r2dt.scenario import Scenario
@@ -100,14 +101,15 @@ class DoseFinder(Value, ABC):
     def decide(self, outcomes: str | Counts = "") -> Decision:
         """The next dose after one trial's outcomes, with the evidence and the reason."""
         trial, counts = self.trial, self.trial.counts(outcomes)
+        if "current" in self.needs and counts.current is None and counts.current_doubt:
+            raise InputError(f"this design needs the current dose. {counts.current_doubt}")
         if lacking := [EXTRAS[name] for name in self.needs if getattr(counts, name) is None]:
             raise InputError(
                 f"this design needs to know {' and '.join(lacking)}, which this record does "
                 "not show; give a row for each patient, in the order treated, or an outcome string"
-                + f". {counts.current_doubt}"
-                * bool(counts.current_doubt)
             )
-        about_record, counts = trial.doubts(outcomes, self.needs), counts.keeping(self.needs)
+        about_record = record_warnings(trial, counts, self.needs)
+        counts = counts.keeping(self.needs)
         posterior = self.posterior(counts)
         choices = self.choose(counts[np.newaxis], posterior)
         dose = None if choices.dose[0] == NO_DOSE else trial.doses[choices.dose[0]]

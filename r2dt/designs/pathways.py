@@ -11,6 +11,7 @@ from scipy.special import gammaln, xlogy
 
 from r2dt.designs.choices import NO_DOSE
 from r2dt.designs.dose_finder import DoseFinder
+from r2dt.designs.record_warnings import record_warnings
 from r2dt.errors import InputError
 from r2dt.limits import MAX_PATHS, MAX_PATHWAY_COHORTS
 from r2dt.numerics.distinct import distinct_rows
@@ -48,7 +49,7 @@ def pathways(
     start = design.decide(counts)
     if start.next_dose is None or start.complete:
         raise InputError(f"no cohort follows these outcomes; give earlier ones. {start.reason}")
-    for doubt in trial.doubts(counts, design.needs):
+    for doubt in record_warnings(trial, counts, design.needs):
         warnings.warn(doubt, stacklevel=2)
 
     first_dose = trial.doses.index(start.next_dose)
