@@ -83,7 +83,7 @@ class Design(DoseFinder):
         remaining = ~verdict.excluded
         # 3. Take the best dose that remains, or NO_DOSE if none does.
         best = best_dose(scores, remaining)
-        # 4. Skip no untried dose on the way up. As in the paper, this can land on an excluded dose.
+        # 4. Skip no untried dose on the way up. As in the paper's study, it may be an excluded one.
         dose = np.minimum(best, highest_tried(counts) + 1)
 
         choices = Choices(dose, best, scores, remaining, verdict)

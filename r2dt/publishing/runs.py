@@ -24,7 +24,7 @@ from r2dt.simulation.store import PACKAGE, Store, digest
 MAX_KERNELS = 3  # each can need half a gigabyte
 ARTIFACTS = ("figures", "tables")
 # These start first, so that no core is left to finish a long chapter alone.
-LONGEST = ("robustness", "replication", "other-designs", "corrected-prior", "method-comparison")
+LONGEST = ("other-designs", "method-comparison", "corrected-prior", "robustness", "replication")
 REPORT_EVERY = 10  # seconds
 
 
