@@ -25,6 +25,6 @@ def test_a_design_is_put_in_words_only_if_it_is_the_papers(paper):
     assert len(set(names.values()) - set(names)) == len(paper.designs)
     for label, words in names.items():
         assert words.split()[0].rstrip(",") == label.split()[0]
-        assert words.endswith(label.split()[1])
+        assert label.split()[1] in words
     mine = {"Mine": paper.design("R2DT (1)"), "R2DT (3i)": paper.design("R2DT (3iii)")}
     assert list(plain_names(mine).values()) == list(mine)

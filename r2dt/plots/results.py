@@ -139,6 +139,7 @@ def differences(
     axes.set_yticks(range(len(names)), [literal(title, 52) for title in titles])
     axes.set(xlabel=label, ylim=(len(names) - 0.5, -0.5))
     if len(series) > 1:
-        keys = [literal(name, 40) for name in series]
-        figure.legend(handles, keys, loc="outside upper center", ncols=2 if len(keys) == 4 else 3)
+        columns = 2 if len(series) in (2, 4) else 3
+        keys = [literal(name, 80 // columns) for name in series]
+        figure.legend(handles, keys, loc="outside upper center", ncols=columns)
     return figure

@@ -26,7 +26,7 @@ VALUES = ["utility", "selected_pct", "mean_patients"]
 # What each design is, with the paper's label after it.
 PLAIN_NAMES = {
     "R2DT (1)": "R2DT with limits (1)",
-    "R2DT (1) at p = 0.05": "R2DT with limits at p = 0.05 (1)",
+    "R2DT (1) at p = 0.05": "R2DT with limits (1), at p = 0.05",
     "EffToxU (2)": "EffToxU with limits (2)",
     "R2DT (3i)": "R2DT, lenient contour excludes doses (3i)",
     "R2DT (3ii)": "R2DT, middle contour excludes doses (3ii)",
