@@ -1,4 +1,4 @@
-# An illustrative five-dose trial. It is recommended-study.yml with this trial's own numbers.
+# An illustrative trial, made from recommended-study.yml.
 doses: [5, 7.5, 10, 15, 20]
 dose_unit: mg
 start_dose: 5
