@@ -85,7 +85,7 @@ def test_a_repeated_question_splits_the_difference():
 
 def test_a_contradiction_among_spare_answers_warns():
     with pytest.warns(r2dt.FitWarning) as caught:
-        elicit(with_efficacy(GAIN, LOSS, MIXED, replace(GAIN, certain=0.63), GAIN))
+        elicit(with_efficacy(GAIN, LOSS, MIXED, replace(GAIN, certain=0.68), GAIN))
     assert ["question 4" in str(each.message) for each in caught] == [True]
     assert "Ask again" in str(caught[0].message)
 
@@ -244,10 +244,18 @@ def test_the_loss_ratio_weighs_ten_points_against_ten():
     assert ratio == pytest.approx((level - worse) / (better - level))
 
 
-def test_the_worst_contradiction_comes_first():
-    first = doubts(with_answer(ROUGH, 12, 0.94))[0]
-    assert first.startswith("question 13: the answer 94% contradicts the others")
-    assert first.endswith(f'Ask again: "{INTERVIEW.questions()[12]}"')
+def test_a_slip_is_named_alone_although_it_drags_other_answers():
+    assert doubts(with_answer(ROUGH, 12, 0.73)) == [
+        "question 13: the answer 73% is much higher than the other answers suggest. "
+        f'Ask again: "{INTERVIEW.questions()[12]}"'
+    ]
+
+
+@pytest.mark.parametrize("index", [2, 7, 10, 15, 21])
+@pytest.mark.parametrize("error", [-0.06, 0.06])
+def test_an_answer_that_is_six_points_out_is_no_contradiction(paper, index, error):
+    exact = INTERVIEW.answered_by(paper.design().utility)
+    assert elicit(with_answer(exact, index, exact.given()[index] + error)).doubts() == []
 
 
 def test_an_absurd_parameter_is_put_in_the_questions_terms():
@@ -269,7 +277,8 @@ def test_fragile_questions_leave_the_weights_poorly_fixed():
         elicit(ANSWERS, rounding=0.01)
 
 
-def test_a_side_with_no_room_leaves_its_power_poorly_fixed(paper):
+def test_a_side_with_no_room_gives_its_power_a_wide_range_and_no_warning(paper):
     utility = replace(paper.design().utility, toxicity=Attitude(0.1, 2, 0.7, 0.7))
-    answers = r2dt.Interview(0.5, 0.1).answered_by(utility, rounding=0.05)
-    assert any("toxicity gain power poorly fixed" in doubt for doubt in doubts(answers))
+    fit = elicit(r2dt.Interview(0.5, 0.1).answered_by(utility, rounding=0.05))
+    power = fit.ranges().loc["toxicity_gain_power"]
+    assert power["high"] > 3 * power["low"] and fit.doubts() == []

@@ -14,16 +14,22 @@ GRID = np.linspace(0, 1, 101)
 FLAGS = "--efficacy-reference", "50%", "--toxicity-reference", "0.35"
 
 
-def rough_interviews(references, each, seed):
-    """Interview varied clinicians, whose answers are two points out and rounded to 5%."""
-    rng, rows = np.random.default_rng(seed), []
+def clinicians(references, each, seed):
+    """Varied utilities, each with answers that are two points out and rounded to 5%."""
+    rng = np.random.default_rng(seed)
     for pair in np.repeat(references, each, axis=0):
         attitudes = [Attitude(r, rng.uniform(1, 4), *rng.uniform(0.4, 1.3, 2)) for r in pair]
         truth = R2DTUtility(*attitudes, *rng.uniform(0.05, 0.6, 2))
-        row = {"efficacy": pair[0], "toxicity": pair[1], "error": np.nan}
+        yield truth, Interview(*pair).answered_by(truth, 0.02, 0.05, rng)
+
+
+def rough_interviews(references, each, seed):
+    rows = []
+    for truth, answers in clinicians(references, each, seed):
+        row = {"efficacy": truth.efficacy.reference, "toxicity": truth.toxicity.reference}
         rows.append(row)
         try:
-            fit = r2dt.elicit(Interview(*pair).answered_by(truth, 0.02, 0.05, rng))
+            fit = r2dt.elicit(answers)
         except InputError:
             continue
         row["error"] = np.abs(fit.utility(GRID, GRID[:, None]) - truth(GRID, GRID[:, None])).max()
@@ -35,11 +41,12 @@ def rough_interviews(references, each, seed):
 
 def assert_on_target(table):
     assert table["error"].notna().mean() >= 0.95
-    assert (table["error"].dropna() < 0.13).mean() >= 0.95
+    assert (table["error"].dropna() < 0.1).mean() >= 0.95
     assert table["covered"].mean() >= 0.9
+    assert table["warned"].mean() <= 0.03
 
 
-def test_rough_answers_recover_the_utility():
+def test_rough_answers_recover_the_utility_and_seldom_draw_a_warning():
     assert_on_target(rough_interviews([(0.5, 0.35), (0.2, 0.3), (0.7, 0.15)], 60, seed=1))
 
 
@@ -49,13 +56,38 @@ def test_rough_answers_recover_the_utility_across_reference_points():
     table = rough_interviews(references, 30, seed=2)
     assert_on_target(table)
     for outcome in "efficacy", "toxicity":
-        assert (table["error"] < 0.13).groupby(table[outcome]).mean().min() >= 0.9
+        assert (table["error"] < 0.1).groupby(table[outcome]).mean().min() >= 0.9
+
+
+def test_a_slip_of_twenty_points_among_rough_answers_is_usually_named():
+    named = []
+    for count, (_, answers) in enumerate(clinicians([(0.5, 0.35)], 72, seed=3)):
+        given, index = answers.given(), count % 24
+        given[index] += 0.2 if given[index] < 0.5 else -0.2
+        try:
+            said = " ".join(r2dt.elicit(answers.answered(given)).doubts())
+        except InputError as error:
+            said = str(error)
+        named.append(f"question {index + 1}:" in said)
+    assert np.mean(named) >= 0.75
+
+
+@pytest.mark.parametrize(
+    "references",
+    [(0.5, 0.35), (0.001, 0.001), (0.999, 0.001), (0.999, 0.999), (0.07, 0.33), (0.93, 0.06)],
+)
+def test_trade_offs_start_from_real_treatments(references):
+    trade_offs = Interview(*references).trade_offs()
+    starts = [first for first, _ in trade_offs]
+    assert len(set(starts)) == len(starts) and min(starts)[0] >= 0.1
+    assert all(e >= references[0] and t <= references[1] for e, t in starts[:4])
+    assert all(0 < other - first[0] < 0.501 for first, other in trade_offs)
 
 
 @pytest.mark.parametrize("references", [(0.001, 0.999), (0.97, 0.02), (1 / 3, 0.275), (0.25, 0.75)])
 def test_any_reference_points_get_questions_that_recover_exact_answers(references, tmp_path):
     interview = Interview(*references)
-    assert len(set(interview.questions())) == len(interview.questions()) == 18
+    assert len(set(interview.questions())) == len(interview.questions()) == 24
     utility = R2DTUtility(*(Attitude(each, 2, 0.7, 0.8) for each in references), 0.3, 0.2)
     answers = interview.answered_by(utility, rounding=0)
     fit = r2dt.elicit(answers)
@@ -69,6 +101,11 @@ def test_the_bundled_answers_are_to_the_interviews_questions(name):
     answers = r2dt.load_answers(r2dt.data_file(f"{name}-answers.yml"))
     interview = Interview(answers.efficacy.reference, answers.toxicity.reference)
     assert [words for _, words, _ in answers.questions()] == interview.questions()
+
+
+def test_the_own_trials_answers_are_the_example_utilitys():
+    given = Interview(0.3, 0.25).answered_by(r2dt.load_study("example").design().utility)
+    assert r2dt.load_answers(r2dt.data_file("own-trial-answers.yml")) == given
 
 
 def fill_in(path, values):
@@ -86,8 +123,8 @@ def test_from_the_command_to_a_utility(cli, tmp_path):
 
     status, _, errors = cli("elicit", fill_in(path, [first]))
     assert status == 2 and "line 7:" in errors
-    assert "question 2 has not been answered, and nor have 16 more" in errors
-    with pytest.raises(InputError, match="question 18 has not been answered; replace"):
+    assert "question 2 has not been answered, and nor have 22 more" in errors
+    with pytest.raises(InputError, match="question 24 has not been answered; replace"):
         r2dt.load_answers(fill_in(path, rest[:-1]))
 
     text = fill_in(path, rest[-1:]).read_text().replace("# stopping", "stopping")

@@ -1,6 +1,7 @@
 """The lottery explorer's JavaScript against the package, on a page that holds it alone."""
 
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -44,6 +45,8 @@ def packages_fit(outcome, points):
     lotteries = map(Lottery, INTERVIEW.lotteries(outcome), np.divide(points, 100))
     parts[outcome] = OutcomeAnswers(parts[outcome].reference, lotteries)
     answers = Answers(**parts, trade_offs=[((0.1, 0.2), (0.2, 0.4)), ((0.6, 0.6), (0.8, 0.7))])
+    on_the_sheet = INTERVIEW.blank.numbered()
+    answers = replace(answers, numbers=[on_the_sheet[place] for place in answers.numbered()])
     with warnings.catch_warnings(action="ignore"):
         # Answer the trade-offs as the fit would, until they no longer pull on it.
         for _ in range(3):
@@ -62,19 +65,15 @@ def check(explorer, outcome, points):
     assert shown == pytest.approx(expected["estimate"].tolist(), abs=5.1e-4, rel=5e-4)
     lows = [float(text.split(" to ")[0]) for text in column(explorer, 3)]
     assert lows == pytest.approx(expected["low"].tolist(), abs=0.006, rel=0.05)
-    doubts = [
-        doubt.removeprefix(f"{outcome} l").split(" Ask again")[0]
-        for doubt in fit.doubts()
-        if doubt.startswith(outcome) and "weight k_" not in doubt
-    ]
+    doubts = [each.split(" Ask again")[0] for each in fit.doubts() if "weight k_" not in each]
     listed = explorer.locator(".doubts li").all_inner_texts()
-    assert listed == [f"L{doubt}" for doubt in doubts]
+    assert listed == [f"Q{doubt[1:]}" for doubt in doubts]
     return " ".join(listed)
 
 
 @pytest.mark.parametrize(
     ("outcome", "steps", "best"),
-    [("efficacy", [-11, 11, 5, -4], "End"), ("toxicity", [8, -16, 7, -2], "Home")],
+    [("efficacy", [-11, 11, -1, -7], "End"), ("toxicity", [8, -16, -5, 3], "Home")],
 )
 def test_answering_by_keyboard(explorer, outcome, steps, best):
     inputs, status = sliders(explorer, outcome), explorer.get_by_role("status")
@@ -93,12 +92,12 @@ def test_answering_by_keyboard(explorer, outcome, steps, best):
 @pytest.mark.parametrize(
     ("outcome", "points", "warning"),
     [
-        ("efficacy", [69, 33, 41, 44], ""),
-        ("efficacy", [69, 16, 21, 30], "extreme efficacy loss power"),
-        ("efficacy", [69, 33, 50, 35], "contradicts the others"),
-        ("efficacy", [52, 33, 46, 48], "extreme efficacy gain power"),
-        ("efficacy", [70, 29, 33, 42], "poorly fixed"),
-        ("toxicity", [12, 57, 46, 50], "extreme toxicity gain power"),
+        ("efficacy", [69, 33, 43, 46], ""),
+        ("efficacy", [69, 33, 47, 44], ""),
+        ("efficacy", [69, 12, 15, 22], "extreme efficacy loss power"),
+        ("efficacy", [69, 33, 55, 35], "Question 3: the answer 55% is much higher"),
+        ("efficacy", [52, 33, 47, 48], "extreme efficacy gain power"),
+        ("toxicity", [26, 56, 35, 55], "Question 7: the answer 35% is much lower"),
     ],
 )
 def test_the_warnings_are_the_packages(explorer, outcome, points, warning):

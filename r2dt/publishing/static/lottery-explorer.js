@@ -91,15 +91,22 @@ function fitLotteries({ reference, direction, lotteries }, given, limits) {
     "loss aversion": around(logs[0], AXES[0]),
     "loss ratio": around(logs[0] + loss - gain, [1, -gain, loss]),
   };
-  return { attitude: attitudeAt(logs, reference), misses: misses(logs), ranges };
+  // The share of each answer's error that its miss shows, since the fit bends towards it.
+  const shown = given.map((_, i) => {
+    const row = columns.map((column) => column[i]);
+    return Math.max(1 - dot(row, solveNormal(columns, 1e-12, row)), limits.leastShown);
+  });
+  return { attitude: attitudeAt(logs, reference), misses: misses(logs), shown, ranges };
 }
 
 // Each doubt is [the index of an answer, what is wrong with it].
-function contradictions({ misses }, given, limits) {
+function contradictions({ misses, shown }, limits) {
+  const variance = limits.noise ** 2 + limits.rounding ** 2 / 12;
+  const sizes = misses.map((miss, i) => Math.abs(miss) / Math.sqrt(shown[i] * variance));
   return [...misses.keys()]
-    .filter((i) => Math.abs(misses[i]) > limits.leeway)
+    .filter((i) => sizes[i] > Math.max(limits.slip, limits.rival * Math.max(...sizes)))
     .sort((i, j) => Math.abs(misses[j]) - Math.abs(misses[i]))
-    .map((i) => [i, `contradicts the others, and the fit gives ${Math.round(100 * (given[i] + misses[i]))}%`]);
+    .map((i) => [i, `is much ${misses[i] < 0 ? "higher" : "lower"} than the other answers suggest`]);
 }
 
 function absurdities({ attitude, ranges }, outcome, limits) {
@@ -113,19 +120,10 @@ function absurdities({ attitude, ranges }, outcome, limits) {
       `a loss would count ${ratio(0.1)} times as much as an equal gain at 10 points, and ${ratio(0.3)} times at 30`],
   ].flatMap(([name, [low, high], meaning]) => {
     const { estimate, restsOn } = ranges[name];
-    if (low <= +estimate.toFixed(2) && +estimate.toFixed(2) <= high) return [];
+    const isFar = estimate < low / limits.far || estimate > high * limits.far;
+    if (!isFar && ranges[name].high >= low && ranges[name].low <= high) return [];
     const size = `of ${figure(estimate)} (we expect ${low} to ${high})`;
     return [[restsOn, `leads to an extreme ${outcome} ${name} ${size}: ${meaning}`]];
-  });
-}
-
-function looseness({ ranges }, outcome, limits) {
-  return ["gain power", "loss power", "loss ratio"].flatMap((name) => {
-    const { low, high, restsOn } = ranges[name];
-    if (high <= low * limits.loose[name.split(" ")[1]]) return [];
-    const what = name === "loss ratio" ? `${name} (a loss of 10 points against a gain of 10)` : name;
-    const between = `${figure(low)} to ${figure(high)}`;
-    return [[restsOn, `leaves the ${outcome} ${what} poorly fixed: it could be anything from ${between}`]];
   });
 }
 
@@ -139,25 +137,26 @@ function verdict(ranges) {
 
 function explore(root, data) {
   const choice = menu(root, "Outcome", ["Efficacy", "Toxicity"]);
-  const interviews = ["efficacy", "toxicity"].map((outcome) => {
+  const interviews = ["efficacy", "toxicity"].map((outcome, part) => {
     const box = add(root, "div", { class: "questions" });
     const rate = outcome === "efficacy" ? "response rate" : "toxicity rate";
     const lotteries = data.lotteries[outcome];
+    const firstNumber = 1 + part * lotteries.length; // as on the printed sheet
     const inputs = lotteries.map(([low, high], index) => {
-      const words = `Lottery ${index + 1}. A coin toss makes the ${rate} ${percent(low)} or ${percent(high)}. ` +
+      const words = `Question ${firstNumber + index}. A coin toss makes the ${rate} ${percent(low)} or ${percent(high)}. ` +
         `What known ${rate} is just as good?`;
       const step = Math.min(0.5, 10 * (high - low));
       const [least, most, mean] = [100 * low + step, 100 * high - step, 50 * (low + high)].map((x) => +x.toFixed(6));
       return slider(box, words, least, most, step, mean, (points) => percent(points / 100));
     });
     const direction = outcome === "efficacy" ? 1 : -1;
-    return { box, outcome, reference: data.references[outcome], direction, lotteries, inputs };
+    return { box, outcome, reference: data.references[outcome], direction, lotteries, inputs, firstNumber };
   });
 
   redraw(root, (view) => {
     interviews.forEach(({ box }, index) => (box.hidden = index !== choice.selectedIndex));
     const interview = interviews[choice.selectedIndex];
-    const { outcome, lotteries, inputs } = interview;
+    const { outcome, lotteries, inputs, firstNumber } = interview;
     const given = inputs.map((input) => input.valueAsNumber / 100);
     const fit = fitLotteries(interview, given, data.limits);
 
@@ -168,11 +167,10 @@ function explore(root, data) {
       cells: [name[0].toUpperCase() + name.slice(1), each.estimate.toFixed(3), `${figure(each.low)} to ${figure(each.high)}`],
     })));
 
-    const clashes = contradictions(fit, given, data.limits);
-    const loose = clashes.length ? [] : looseness(fit, outcome, data.limits);
-    const doubts = [...clashes, ...absurdities(fit, outcome, data.limits), ...loose];
+    const clashes = contradictions(fit, data.limits);
+    const doubts = clashes.length ? clashes : absurdities(fit, outcome, data.limits);
     const list = add(view, "ul", { class: "doubts" });
-    for (const [i, cause] of doubts) add(list, "li", {}, `Lottery ${i + 1}: the answer ${percent(given[i])} ${cause}.`);
+    for (const [i, cause] of doubts) add(list, "li", {}, `Question ${firstNumber + i}: the answer ${percent(given[i])} ${cause}.`);
 
     if (clashes.length) return "No curve fits all four answers. Reconsider those listed below.";
     return verdict(fit.ranges) + (doubts.length ? " But see the warnings below." : "");
