@@ -47,7 +47,7 @@ function explore(root, data) {
       patients: data.patients[d][s],
       correct: data.correct[d][s],
     }));
-    const columns = add(view, "div", { class: "columns pair" });
+    const columns = add(view, "div", { class: "columns pair", style: "align-items: end" });
     for (const design of pair) selectionChart(columns, design, stage);
     const header = ["selected (%)", "patients"].flatMap((measure) => pair.map(({ letter }) => `${letter}: ${measure}`));
     table(view, ["Result", ...header], results.map((name, i) => ({
