@@ -82,7 +82,8 @@ def utility_contours(designs: Mapping[str, DoseFinder]) -> Figure:
 def elicited_fit(fit: Elicited) -> Figure:
     """The fit as a clinician can check it: each answer, by its number, on the fitted curves."""
     figure = Figure(figsize=(WIDTH, 8.6), layout="constrained")
-    top, bottom = figure.subfigures(2, height_ratios=[1, 1.75])
+    rows = figure.add_gridspec(2, height_ratios=[1, 1.75])
+    top, bottom = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
     for axes, outcome in zip(top.subplots(1, 2, sharey=True), OUTCOME_COLOURS, strict=True):
         _draw_coin_tosses(axes, fit, outcome)
     top.suptitle("Your coin tosses: each answer should lie close to its curve", weight="bold")
