@@ -12,7 +12,7 @@ import lazy_loader
 
 from r2dt._moved import NOW_IN, MovedModules
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 # Names load on first use, so that `r2dt --help` need not wait for SciPy and pandas.
 _load, __dir__, _names = lazy_loader.attach_stub(__name__, __file__)

@@ -167,3 +167,26 @@ def test_released_files_open_whole():
     assert answers.stopping == r2dt.UtilityStop(0.7, 0.4, 0.1)
     counts = r2dt.load_patients(RELEASED / "patients-1.csv", study.trial)
     assert [array.tolist() for array in counts.arrays] == [[1, 2, 0], [1, 1, 0], [0, 1, 0]]
+
+
+def test_declarations_and_named_interviews_open_whole():
+    study = r2dt.load_study(RELEASED / "study-3.yml")
+    design, answers = study.design(), r2dt.load_answers(RELEASED / "answers-3.yml")
+    assert study.prior.efficacy == r2dt.FlexiblePrior([0.3, 0.5, 0.4], 2)
+    assert len(answers.given()) == 24 and design.utility == r2dt.elicit(answers).utility
+    assert (design.optimism, design.p_elimination) == (1.2, 0.04)
+    assert design.try_next_dose and design.select_tried
+
+    counts = r2dt.load_patients(RELEASED / "patients-3.csv", study.trial)
+    assert [array.tolist() for array in counts.arrays] == [[2, 2, 0], [1, 1, 0], [0, 1, 0]]
+    assert counts.pending == ((1, None, 1),) and counts.current == 1
+    trial = r2dt.load_study(RELEASED / "study-3-counts.yml").trial
+    totals = r2dt.load_patients(RELEASED / "counts-3.csv", trial)
+    assert [array.tolist() for array in totals.arrays] == [[3, 6, 0], [1, 3, 0], [0, 2, 0]]
+
+
+def test_eighteen_answers_still_meet_the_questions_that_they_answered():
+    filed = r2dt.load_answers(RELEASED / "answers-2.yml")
+    answers = r2dt.Interview(0.5, 0.35).answered(filed.given())
+    assert answers.trade_offs == filed.trade_offs
+    assert (answers.efficacy, answers.toxicity) == (filed.efficacy, filed.toxicity)

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic.dataclasses import dataclass
 
 from r2dt.elicitation.answers import Answers
+from r2dt.elicitation.earlier_questions import EARLIER_COUNT, earlier_questions
 from r2dt.elicitation.questions import choose_questions
 from r2dt.errors import InputError
 from r2dt.utility import R2DTUtility
@@ -46,7 +47,13 @@ class Interview(Value):
         return [words for _, words, _ in self.blank.questions()]
 
     def answered(self, values: Sequence[float] | np.ndarray) -> Answers:
-        """The interview with these answers, ready for :func:`elicit`."""
+        """The interview with these answers, ready for :func:`elicit`.
+
+        Eighteen answers are taken to be for the eighteen questions that release 1.1 asked.
+        """
+        if np.shape(values) == (EARLIER_COUNT,):
+            references = self.efficacy_reference, self.toxicity_reference
+            return earlier_questions(*references).answered(values)
         return self.blank.answered(values)
 
     def answered_by(

@@ -34,29 +34,32 @@ def choose_questions(efficacy_reference: float, toxicity_reference: float) -> An
         _lotteries(toxicity_reference),
         _trade_offs(efficacy_reference, toxicity_reference),
     )
+    starts = [first for first, _ in pool.trade_offs]
+    acceptable = [_is_acceptable(first, efficacy_reference, toxicity_reference) for first in starts]
+    slots, lotteries = lottery_slots(pool), len(pool.given()) - len(starts)
+    slots += [lotteries + np.flatnonzero(acceptable)] * FROM_ACCEPTABLE
+    slots += [lotteries + np.arange(len(starts))] * (TRADE_OFFS - FROM_ACCEPTABLE)
+    # No lottery is asked twice, and no two trade-offs start from the same treatment.
+    topics = np.array([*range(lotteries), *(lotteries + starts.index(each) for each in starts)])
+    return _subset(pool, _exchange(pool, slots, topics))
+
+
+def lottery_slots(pool: Answers) -> list[np.ndarray]:
+    """For each lottery to be asked, which of the pool's questions are of its kind."""
     kinds = [
         (outcome, lottery.kind(getattr(pool, outcome).reference, outcome))
         for outcome in OUTCOMES
         for lottery in getattr(pool, outcome).lotteries
     ]
-    starts = [first for first, _ in pool.trade_offs]
-    acceptable = [_is_acceptable(first, efficacy_reference, toxicity_reference) for first in starts]
-    slots = [
-        np.flatnonzero([kind == wanted for kind in kinds])
-        for wanted in product(OUTCOMES, LOTTERY_KINDS)
-    ]
-    slots += [len(kinds) + np.flatnonzero(acceptable)] * FROM_ACCEPTABLE
-    slots += [len(kinds) + np.arange(len(starts))] * (TRADE_OFFS - FROM_ACCEPTABLE)
-    # No lottery is asked twice, and no two trade-offs start from the same treatment.
-    topics = np.array([*range(len(kinds)), *(len(kinds) + starts.index(each) for each in starts)])
-    return _subset(pool, _exchange(pool, slots, topics))
+    wanted = product(OUTCOMES, LOTTERY_KINDS)
+    return [np.flatnonzero([kind == each for kind in kinds]) for each in wanted]
 
 
 def _is_acceptable(treatment: Point, efficacy_reference: float, toxicity_reference: float) -> bool:
     return treatment[0] >= efficacy_reference and treatment[1] <= toxicity_reference
 
 
-def _panel() -> Floats:
+def imaginary_panel() -> Floats:
     """Positions spread evenly, by the fractional parts of multiples of irrational numbers."""
     shares = np.outer(np.arange(1, PANEL_SIZE + 1), np.sqrt([2, 3, 5, 7, 11, 13, 17, 19])) % 1
     low, high = np.array(PANEL_RANGE)
@@ -96,11 +99,10 @@ def _trade_offs(efficacy_reference: float, toxicity_reference: float) -> tuple[T
     )
 
 
-def _stakes(position: Floats, pool: Answers) -> Floats:
-    """How the utility moves with each coordinate (a row), at the points where it errs most."""
-    # Those are the edges, and beside the reference points, where the curves are steepest.
+def stakes_at(position: Floats, pool: Answers, rates: Floats) -> Floats:
+    """How the utility moves with each coordinate (a row), at these rates and by the references."""
     efficacy, toxicity = (
-        np.append([0, 1], part.reference + np.array([-0.03, 0, 0.03])).clip(0, 1)
+        np.append(rates, part.reference + np.array([-0.03, 0, 0.03])).clip(0, 1)
         for part in (pool.efficacy, pool.toxicity)
     )
     moved = position + 1e-5 * np.eye(len(position) + 1, len(position))
@@ -112,8 +114,9 @@ def _stakes(position: Floats, pool: Answers) -> Floats:
 
 def _exchange(pool: Answers, slots: list[np.ndarray], topics: np.ndarray) -> list[int]:
     """One of the pool's questions for each slot, and each on a topic of its own."""
-    misses, panel = Misses(pool), _panel()
-    stakes = np.array([_stakes(position, pool) for position in panel])
+    misses, panel = Misses(pool), imaginary_panel()
+    # The utility errs most at the edges, and beside the reference points, where it is steepest.
+    stakes = np.array([stakes_at(position, pool, np.array([0, 1])) for position in panel])
     slopes = np.array([misses.slopes(position) for position in panel])  # clinician, question, axis
     unanswerable = np.array([misses(position) for position in panel]) > 0.95
     slopes[unanswerable] = 0

@@ -1,0 +1,72 @@
+"""The eighteen questions that release 1.1 asked, for programs that hold answers to them.
+
+Nobody is asked these now. They are chosen as in :mod:`r2dt.elicitation.questions`, but from other
+candidates and by the mean variance, and must never change.
+"""
+
+from itertools import combinations, product
+
+import numpy as np
+
+from r2dt.elicitation.answers import OUTCOMES, Answers, Lottery, OutcomeAnswers
+from r2dt.elicitation.prediction import Misses
+from r2dt.elicitation.questions import LOTTERY_KINDS, imaginary_panel, lottery_slots, stakes_at
+from r2dt.values import Point
+
+EARLIER_COUNT = 18
+
+
+def earlier_questions(efficacy_reference: float, toxicity_reference: float) -> Answers:
+    """That release's interview, with 0 in the place of every answer."""
+    references = efficacy_reference, toxicity_reference
+    efficacy, toxicity = (
+        OutcomeAnswers(at, tuple(Lottery((a, b), 0) for a, b in _pairs(at) if a <= at <= b))
+        for at in references
+    )
+    trade_offs = tuple(
+        ((low, rate), (high, 0.0))
+        for (low, high), rate in product(_pairs(efficacy_reference), _rates(toxicity_reference))
+        if rate <= 0.7 and high - low > 0.049
+    )
+    questions: list = [*efficacy.lotteries, *toxicity.lotteries, *trade_offs]
+    picked = [questions[index] for index in _exchange(Answers(efficacy, toxicity, trade_offs))]
+    count = len(LOTTERY_KINDS)
+    return Answers(
+        OutcomeAnswers(efficacy_reference, tuple(picked[:count])),
+        OutcomeAnswers(toxicity_reference, tuple(picked[count : 2 * count])),
+        tuple(sorted(picked[2 * count :])),
+    )
+
+
+def _rates(reference: float) -> list[float]:
+    rates = [0.05, *np.arange(1, 10) / 10, 0.95]
+    rates += [0.0] * (reference < 0.25) + [1.0] * (reference > 0.75)
+    return sorted(
+        [reference, *(float(x) for x in rates if abs(x - reference) > 0.049 or x % 1 == 0)]
+    )
+
+
+def _pairs(reference: float) -> list[Point]:
+    return [(a, b) for a, b in combinations(_rates(reference), 2) if b - a < 0.7 + 1e-9]
+
+
+def _exchange(pool: Answers) -> list[int]:
+    misses, panel, slots = Misses(pool), imaginary_panel(), lottery_slots(pool)
+    slopes = np.array([misses.slopes(position) for position in panel])
+    unanswerable = np.array([misses(position) for position in panel]) > 0.95
+    slopes[unanswerable] = 0
+    moves = np.array([stakes_at(position, pool, np.linspace(0, 1, 6)) for position in panel])
+    stakes = moves @ moves.mT / moves.shape[-1]
+
+    lotteries = sum(len(getattr(pool, outcome).lotteries) for outcome in OUTCOMES)
+    share, wanted = unanswerable.mean(axis=0)[lotteries:], EARLIER_COUNT - len(slots)
+    slots += [lotteries + np.flatnonzero(share <= max(0.1, np.sort(share)[wanted]))] * wanted
+    chosen: dict[int, int] = {}
+    for _sweep, (slot, candidates) in product(range(3), enumerate(slots)):
+        others = [question for place, question in chosen.items() if place != slot]
+        candidates = np.setdiff1d(candidates, others)
+        asked, new = slopes[:, others], slopes[:, candidates]
+        shift = new @ np.linalg.inv(asked.mT @ asked + 1e-3 * np.eye(slopes.shape[-1]))
+        saved = (shift @ stakes * shift).sum(-1) / (1 + (shift * new).sum(-1))
+        chosen[slot] = int(candidates[saved.mean(axis=0).round(9).argmax()])
+    return list(chosen.values())
