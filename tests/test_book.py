@@ -1,3 +1,4 @@
+import json
 import re
 import shutil
 import subprocess
@@ -129,6 +130,11 @@ def test_an_item_waits_for_a_simulation_only_if_it_shows_one(item):
     cells = up_to(notebook, items_shown(notebook)[item]).cells
     code = "".join(cell.source for cell in cells if cell.cell_type == "code")
     assert ("simulate(" in code) == (item in SIMULATED)
+
+
+def test_every_figure_and_table_of_a_release_can_still_be_asked_for():
+    released = json.loads((ROOT / "tests/released/items-2.json").read_text(encoding="utf-8"))
+    assert set(released) <= {name for each in NOTEBOOKS.values() for name in items_shown(each)}
 
 
 @slow
