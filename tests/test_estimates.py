@@ -45,3 +45,10 @@ def test_a_conclusion_says_why_it_is_not_borne_out(monkeypatch, holds, words):
     page.conclude("It wins.", holds, "By so much.", then="So use it.")
     assert words in shown[0] and "By so much." in shown[0]
     assert ("So use it." in shown[0]) == (words == "**It wins.**") == bool(Support.of(holds))
+
+
+def test_prose_keeps_a_number_with_its_margin_and_gives_zero_no_sign(monkeypatch):
+    shown = []
+    monkeypatch.setattr(page, "display", lambda text, metadata: shown.append(text.data))
+    page.conclude("So.", True, f"It is {OPPOSITE:+.0f},\n or {-0.01:+.1f} or -0.05, but $a -1$.")
+    assert shown == ["**So.** It is −5\u00a0±\u00a02, or 0.0 or −0.05, but $a -1$."]

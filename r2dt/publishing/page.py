@@ -20,7 +20,7 @@ from matplotlib_inline.backend_inline import set_matplotlib_formats
 
 from r2dt.files.output import to_csv, write_whole
 from r2dt.plots import style
-from r2dt.publishing.table import Table
+from r2dt.publishing.table import Table, minus
 from r2dt.simulation.estimates import Support
 
 SAVED_FORMS = {"figure": {"PNG": "png", "PDF": "pdf"}, "table": {"CSV": "csv", "LaTeX": "tex"}}
@@ -71,7 +71,7 @@ def conclude(
     The tests require every claim to hold at the default parameters. A ``headline`` claim is
     repeated on the welcome page.
     """
-    claim, evidence = " ".join(claim.split()), " ".join(_typeset(evidence).split())
+    claim, evidence = " ".join(claim.split()), _typeset(" ".join(evidence.split()))
     support = None if holds is None else Support.of(holds)
     text = f"{LEADS[support].format(claim)} {evidence}"
     if support and then:
@@ -158,8 +158,14 @@ def _caption(name: str, caption: str) -> str:
 def _typeset(markdown: str) -> str:
     text = cleandoc(markdown)
     parts = re.split(r"(\$\$.*?\$\$|\$.*?\$)", text, flags=re.DOTALL)
-    parts[::2] = [re.sub(r"(?<=[\s(])-(?=\d)", "\N{MINUS SIGN}", prose) for prose in parts[::2]]
+    parts[::2] = [_typeset_numbers(prose) for prose in parts[::2]]
     return "".join(parts)
+
+
+def _typeset_numbers(prose: str) -> str:
+    """Give numbers true minus signs, and keep each on one line with its margin."""
+    signed = re.sub(r"(?<=[\s(])[-+]\d+(\.\d+)?", lambda number: minus(number[0]), prose)
+    return signed.replace(" ± ", "\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}")
 
 
 def _note(**facts: Any) -> dict[str, Any]:
