@@ -83,7 +83,7 @@ def decision_text(decision: Decision) -> str:
     table = pd.DataFrame(decision.doses).dropna(axis="columns", how="all")
     if "optimistic_utility" in table:
         optimistic = table.pop("optimistic_utility")
-        table.insert(list(table).index("utility") + 1, "optimistic_utility", optimistic)
+        table.insert(list(table).index("utility") + 1, "optimistic", optimistic)
     table["dose"] = table["dose"].map("{:.10g}".format)
     table["admissible"] = table["admissible"].map({True: "yes", False: "no"})
     if decision.pending:
