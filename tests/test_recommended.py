@@ -52,7 +52,9 @@ def test_values_from_a_separate_implementation(outcomes, means, weak, spreads):
     assert np.abs(ours - [means, weak, spreads]).max() < 2e-4
 
 
-@pytest.mark.parametrize(("means", "ess"), product([(0.001, 0.999), (0.5, 0.7, 0.1)], [0.1, 100]))
+@pytest.mark.parametrize(
+    ("means", "ess"), list(product([(0.001, 0.999), (0.5, 0.7, 0.1)], [0.1, 100]))
+)
 def test_the_stated_means_and_ess_are_met(means, ess):
     prior, doses = FlexiblePrior(means, ess), range(1, len(means) + 1)
     assert prior.means(doses) == pytest.approx(means) and prior.ess(doses) == pytest.approx(ess)
