@@ -6,6 +6,7 @@ import pytest
 import r2dt
 from r2dt import Estimate
 from r2dt.publishing import page
+from r2dt.publishing.table import minus
 from r2dt.simulation.estimates import Support
 
 CLEAR, VAGUE, OPPOSITE = Estimate(5, 1), Estimate(-1, 3), Estimate(-5, 1)
@@ -52,3 +53,7 @@ def test_prose_keeps_a_number_with_its_margin_and_gives_zero_no_sign(monkeypatch
     monkeypatch.setattr(page, "display", lambda text, metadata: shown.append(text.data))
     page.conclude("So.", True, f"It is {OPPOSITE:+.0f},\n or {-0.01:+.1f} or -0.05, but $a -1$.")
     assert shown == ["**So.** It is −5\u00a0±\u00a02, or 0.0 or −0.05, but $a -1$."]
+
+
+def test_a_table_gives_zero_no_sign_before_its_margin():
+    assert [minus(each) for each in ("-0.0 ± 0.4", "-0.05 ± 0.4")] == ["0.0 ± 0.4", "−0.05 ± 0.4"]

@@ -125,7 +125,7 @@ class Table:
 
 def minus(number: str) -> str:
     """A formatted number with a true minus sign, and no sign on zero."""
-    return re.sub(r"^[-+](?=[0.]+%?$)", "", number).replace("-", "\N{MINUS SIGN}")
+    return re.sub(r"^[-+](?=[0.]+%?(?:$| ±))", "", number).replace("-", "\N{MINUS SIGN}")
 
 
 def _length(cell: str | Cell) -> str:
