@@ -20,6 +20,8 @@ WARNINGS = {
     "mostly-toxic": "review them",
     "tie": "nearly tied",
     "cutoff": "of its cut-off",
+    "start": "not at the starting dose",
+    "short": "The latest cohort",
 }
 TYPE_EACH = """(root, histories) => histories.map((history) => {
   const box = root.querySelector(".entry input");
@@ -107,7 +109,8 @@ def dose_in(text):
 
 def test_numbers_decisions_and_warnings_are_the_packages(open_trial, designs):
     extremes = ["", "1" + "N" * 45, "4" + "B" * 45, f"3{'N' * 21} 4{'B' * 24}", f"3{'B' * 21} 4NNN"]
-    histories = [*random_histories(200, seed=1), *extremes]
+    uneven = ["1NNE 2EE", "1NNEE", "1NE 2NNE 1E", "1NNE 2EEN 1E", "2NEE 1ENN"]
+    histories = [*random_histories(200, seed=1), *extremes, *uneven]
     decided, warned = [], set()
     for history, shown in zip(histories, type_each(open_trial(), histories), strict=True):
         decisions = {name: design.decide(history) for name, design in designs.items()}
@@ -131,7 +134,7 @@ def test_numbers_decisions_and_warnings_are_the_packages(open_trial, designs):
                     assert any(WARNINGS[kind] in text for text in decision.warnings), history
                 warned.update(kinds)
     assert len(decided) > 300 and set(decided) == {None, 20, 30, 40, 50}
-    assert {"weak", "cutoff", "mostly-toxic"} <= warned
+    assert {"weak", "cutoff", "mostly-toxic", "start", "short"} <= warned
 
 
 def test_typed_outcomes_are_read_or_refused_as_the_package_does(open_trial, designs):

@@ -1,5 +1,5 @@
-// What a design makes of a trial's patients. This repeats r2dt/designs/model_based.py and
-// safety_warnings.py for the admissibility rule with an escalation limit. A browser test compares the two.
+// What a design makes of a trial's patients. This repeats r2dt/designs/model_based.py, safety_warnings.py
+// and record_warnings.py for the admissibility rule with an escalation limit. A browser test compares the two.
 // A patient is {dose, responds, toxic}, and a dose is a position from 0.
 
 const NO_DOSE = -1;
@@ -76,6 +76,20 @@ function reasonFor({ dose, ranked, open, ceiling }, evidence, design, { doses: n
   const merit = `has the highest expected utility${among} (${evidence[ranked[0]].scores[design].toFixed(3)})`;
   if (dose === ranked[0]) return `It ${merit}.${barred}`;
   return `${names[ranked[0]]} ${merit}, but no untried dose may be skipped.`;
+}
+
+// Signs that typed outcomes are not the trial that was meant. Each is [its kind, its words].
+function recordWarnings(patients, { doses: names, sizes }) {
+  if (!patients.length) return [];
+  const warnings = [];
+  if (patients[0].dose) warnings.push(["start", `The first cohort is not at level 1, which is ${names[0]}.`]);
+  const [{ dose }, size] = [patients.at(-1), sizes[0]];
+  const latest = (patients.length - 1 - patients.findLastIndex((each) => each.dose !== dose)) % size;
+  const isEven = patients.filter((each) => each.dose === dose).length % size === 0;
+  if (latest && !isEven && patients.length < sizes.at(-1)) {
+    warnings.push(["short", `The latest cohort has only ${latest} of its ${size} patients.`]);
+  }
+  return warnings;
 }
 
 // What a committee should hear before it follows the advice. Each is [its kind, its words].

@@ -106,7 +106,7 @@ function explore(root, data) {
       `${right ? "" : ": no dose was acceptable"}. The upright lines mark the truth.`;
   }
 
-  // Each of these two draws the board, and returns its evidence.
+  // Each of these two draws the board, and returns the patients on it.
   function drawPlayed() {
     const cohort = cohortsOf(patients, data.sizes).at(-1) ?? [];
     const [evidence, earlier] = [patients, patients.slice(0, patients.length - cohort.length)].map(evidenceOf);
@@ -115,7 +115,7 @@ function explore(root, data) {
       while (stepRival());
       showReveal(reveal, world.truth, [{ name: "You", patients, selected }, ...rivals], data);
       status.textContent = verdict();
-      return evidence;
+      return patients;
     }
     const [verb, words] = {
       treating: ["Give", news(cohort)],
@@ -126,7 +126,7 @@ function explore(root, data) {
     show({ patients, fresh: cohort.length, evidence, earlier, label: (name) => `${verb} ${name}`, reach });
     status.textContent = words;
     if (cohort.length && stage !== "selecting") caution.textContent = misgiving(cohort[0].dose, earlier);
-    return evidence;
+    return patients;
   }
 
   function drawTyped() {
@@ -136,7 +136,7 @@ function explore(root, data) {
       show({ patients: typed, evidence, label: (name, dose) => `Level\u00a0${dose + 1} ${name}` });
       status.textContent = typed.length ? `Read ${typed.length} of ${most} patients.` :
         "For each cohort, type its dose level and then a letter for each patient.";
-      return evidence;
+      return typed;
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       status.textContent = error.message;
@@ -148,7 +148,8 @@ function explore(root, data) {
     const isTyped = isPressed(typing);
     const now = isTyped ? "typing" : stage;
     for (const part of [caution, advice, reveal, numbers]) part.replaceChildren();
-    const evidence = isTyped ? drawTyped() : drawPlayed();
+    const shown = isTyped ? drawTyped() : drawPlayed();
+    const evidence = shown && evidenceOf(shown);
     root.dataset.stage = now;
     outcomes.setAttribute("aria-invalid", !evidence);
     // Outcomes that were refused leave nothing in sight that could be taken for advice.
@@ -160,8 +161,8 @@ function explore(root, data) {
     resume.hidden = none.hidden || patients.length === most;
     if (!evidence) return;
     showNumbers(numbers, evidence, data);
-    const isOver = now === "selecting" || sum(evidence.map((each) => each.treated)) === most;
-    if (!ask.hidden && isPressed(ask)) showAdvice(advice, evidence, isOver, data);
+    const isOver = now === "selecting" || shown.length === most;
+    if (!ask.hidden && isPressed(ask)) showAdvice(advice, shown, evidence, isOver, data);
   }
 
   root.addEventListener("click", ({ target }) => {

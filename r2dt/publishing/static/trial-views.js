@@ -93,7 +93,7 @@ function doseBoard(parent, data, pick) {
   return { board, show, controls: rows.map((row) => row.control) };
 }
 
-function showAdvice(parent, evidence, isOver, data) {
+function showAdvice(parent, patients, evidence, isOver, data) {
   const columns = add(parent, "div", { class: "columns" });
   const warned = data.designs.map(({ name }, design) => {
     const choice = choose(evidence, design, data.limit);
@@ -102,7 +102,8 @@ function showAdvice(parent, evidence, isOver, data) {
     const words = add(columns, "p", { "data-design": name });
     add(words, "strong", {}, `${name}: ${action}.`);
     words.append(` ${reasonFor(choice, evidence, design, data)}`);
-    return warningsFor(choice, evidence, design, data).map(([kind, text]) => ({ name, kind, text }));
+    const warnings = [...recordWarnings(patients, data), ...warningsFor(choice, evidence, design, data)];
+    return warnings.map(([kind, text]) => ({ name, kind, text }));
   }).flat();
   const list = add(parent, "ul", { class: "doubts" });
   for (const text of new Set(warned.map((each) => each.text))) {
