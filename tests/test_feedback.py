@@ -123,6 +123,13 @@ def test_the_figure_draws_each_trade_off_where_it_was_answered():
     assert [each.get_position() for each in rings] == [b for _, b in fit.answers.trade_offs]
 
 
+def test_equal_answers_share_a_ring(edited):
+    path = edited("interview-answers.yml", ("[60%, 86%]", "[60%, 89%]"))
+    rings = plots.elicited_fit(r2dt.elicit(r2dt.load_answers(path))).axes[-1].texts
+    shared = [each.get_text().split() for each in rings if each.get_position() == (0.6, 0.89)]
+    assert shared == [["20", "23"]]
+
+
 def test_people_get_rounded_figures_and_programs_get_all(cli, tmp_path):
     path = written(tmp_path / "answers.yml", EIGHTEEN)
     fit = r2dt.elicit(r2dt.load_answers(path))

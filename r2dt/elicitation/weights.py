@@ -57,7 +57,10 @@ def _check_directions(trade_offs: Sequence[TradeOff]) -> None:
     slack = leeway(rounding_of([pair[1][1] for pair in trade_offs])) if len(trade_offs) > 2 else 0
     for index, ((e1, t1), (e2, t2)) in enumerate(trade_offs):
         if e1 == e2 or np.sign(e2 - e1) * (t2 - t1) <= -slack:
-            cause = "these points cannot be traded: the more effective must also be the more toxic"
+            cause = (
+                "these points cannot be traded: the more effective must also be the more toxic. "
+                "The answer is a whole rate of toxicity, and not a rise"
+            )
             raise AnswerError(("trade_offs", index), f"{cause}. {_again(trade_offs[index])}")
 
 

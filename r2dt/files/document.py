@@ -51,8 +51,8 @@ class Document:
             place = f"{path}, line {mark.line + 1}" if mark else path
             problem = getattr(error, "problem", None) or str(error).splitlines()[0]
             raise InputError(
-                f"{place}: is not valid YAML ({problem}); indent with spaces, close every "
-                "bracket, and put quotes around a name with punctuation"
+                f"{place}: is not valid YAML ({problem}); line up each key with its neighbours, "
+                "using spaces, close every bracket, and put quotes around a name with punctuation"
             ) from None
         if len(roots) != 1 or not isinstance(roots[0], yaml.MappingNode):
             raise InputError(f"{path}: should hold one YAML document of 'key: value' lines")

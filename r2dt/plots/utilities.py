@@ -92,9 +92,12 @@ def elicited_fit(fit: Elicited) -> Figure:
     return figure
 
 
-def _draw_answer(axes: Axes, number: int, x: float, y: float, colour: str) -> None:
+def _draw_answers(axes: Axes, places: Mapping[int, tuple[float, float]], colour: str) -> None:
+    """A ring for each question's number. Equal answers share one, so that none is hidden."""
     ring = {"boxstyle": "circle,pad=0.15", "facecolor": "white", "edgecolor": colour}
-    axes.text(x, y, f"{number:^3}", ha="center", va="center", size=7.5, bbox=ring, zorder=5)
+    for place in dict.fromkeys(places.values()):
+        label = "\n".join(f"{number:^3}" for number, at in places.items() if at == place)
+        axes.text(*place, label, ha="center", va="center", size=7.5, bbox=ring, zorder=5)
 
 
 def _in_percent(axis: Axis, outcome: str) -> None:
@@ -109,9 +112,11 @@ def _draw_coin_tosses(axes: Axes, fit: Elicited, outcome: str) -> None:
     axes.axvline(part.reference, color=GREY, linestyle=":", linewidth=1)
     words = f"Reference: {percent(part.reference)}"
     axes.text(np.clip(part.reference, 0.2, 0.8), 1.03, words, ha="center", color=GREY)
+    places = {}
     for index, lottery in enumerate(part.lotteries):
         worth = curve(lottery.between) @ [lottery.chance, 1 - lottery.chance]
-        _draw_answer(axes, numbers[outcome, "lotteries", index], lottery.certain, worth, colour)
+        places[numbers[outcome, "lotteries", index]] = lottery.certain, worth
+    _draw_answers(axes, places, colour)
     _in_percent(axes.xaxis, outcome)
     axes.set_yticks([0, 1], ["Worst", "Best"])
     axes.set(xlim=(0, 1), ylim=(0, 1), ylabel="Worth to you" if outcome == "efficacy" else "")
@@ -123,13 +128,14 @@ def _draw_trade_offs(axes: Axes, fit: Elicited) -> None:
     grid = PROBABILITIES, PROBABILITIES, heights, np.linspace(0, 1, 11)
     axes.contourf(*grid, cmap="Blues", vmin=0, vmax=2.2)
     axes.contour(*grid, colors=BLUE, linewidths=0.5)
-    numbers = fit.answers.numbered()
+    numbers, places = fit.answers.numbered(), {}
     for index, (first, (efficacy, answer)) in enumerate(fit.answers.trade_offs):
         rates = np.linspace(first[0], efficacy, 60)
         equal = np.clip([predicted_trade_off((first, (rate, 0)), utility) for rate in rates], 0, 1)
         axes.plot(rates, equal, color=red, linewidth=1.2, marker="o", markersize=4, markevery=[0])
         axes.plot([efficacy] * 2, [equal[-1], answer], color=INK, linewidth=1, linestyle=":")
-        _draw_answer(axes, numbers["trade_offs", index], efficacy, answer, red)
+        places[numbers["trade_offs", index]] = efficacy, answer
+    _draw_answers(axes, places, red)
     key: dict[str, dict[str, Any]] = {
         "Treatment A": {"color": red, "marker": "o", "markersize": 4, "linestyle": ""},
         "As good as A,\nby the fit": {"color": red, "linewidth": 1.2},
