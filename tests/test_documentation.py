@@ -140,6 +140,10 @@ def test_the_workshop_goes_from_interview_to_report_as_printed(tmp_path):
             fill_in_the_answers(tmp_path)
         if command.startswith("cp"):
             edit_the_study(tmp_path / command.split()[-1])
+        if command.startswith("r2dt tune"):
+            path, tuned = tmp_path / "our-study.yml", re.search(r"p_efficacy: 0\.\d+", said["tune"])
+            text = path.read_text(encoding="utf-8")
+            path.write_text(text.replace("p_efficacy: 0.05", tuned[0]), encoding="utf-8")
 
     # What the page says that each group should find.
     study = r2dt.load_study(tmp_path / "our-study.yml")
@@ -157,6 +161,6 @@ def test_the_workshop_goes_from_interview_to_report_as_printed(tmp_path):
 
     assert [count > 0 for count in second_column("refusable")] == [False, True, False]
     correct = dict(zip(study.scenarios, second_column("summary"), strict=True))
-    assert min(correct, key=correct.get) == "10" and "Peak" in correct
-    tuned = float(re.search(r"Use p_efficacy: (0\.\d+)", said["tune"])[1])
-    assert tuned > study.design().stopping.p_efficacy
+    assert min(correct, key=correct.get) == "10" and correct["Peak"] > 75
+    assert study.design().stopping.p_efficacy > 0.05
+    assert float(re.search(r"\* *(\d+\.\d)", said["simulate"])[1]) > correct["10"] + 10
