@@ -1,12 +1,10 @@
 """Time simulations, each model, and what each second numerical path saves."""
 
-from statistics import median
-
 from benchmarks.sections import table
 from benchmarks.timing import ROOT, beside, run, seconds
 
 SEEDS = "1", "2", "3"
-ROUNDS = 3
+ROUNDS = 5  # the quickest is kept, since other work on a machine can only add time
 WHOLE_STUDY = "-m", "r2dt", "simulate", "paper", "--by-sample-size", "--format", "csv", "--seed"
 TASKS = {
     "sweep": "The recalibrated prior: 2 designs × 1,000 random scenarios × 10 trials",
@@ -24,10 +22,10 @@ SECOND_PATHS = {
 
 
 def times(*rivals: tuple[str, ...]) -> list[float]:
-    """Each task's median time. They take turns, since a machine's speed drifts."""
+    """Each task's quickest time. They take turns, since a machine's speed drifts."""
     script = str(ROOT / "benchmarks" / "tasks.py")
     rounds = [[float(run(ROOT, script, *task).printed) for task in rivals] for _ in range(ROUNDS)]
-    return [median(each) for each in zip(*rounds, strict=True)]
+    return [min(each) for each in zip(*rounds, strict=True)]
 
 
 def measure() -> list[str]:
@@ -38,7 +36,7 @@ def measure() -> list[str]:
     paths = [beside(label, *times(task[:1], task)) for label, task in SECOND_PATHS.items()]
     return [
         "These are processor times, each in a fresh process with nothing stored. The first is the "
-        "whole command. The others are medians of three runs, timed after import, and the last "
+        "whole command. The others are the quickest of five runs, timed after import. The last "
         "four use the costliest stopping rule, which excludes doses by their utility.",
         table(
             ["Task", "Seconds"],

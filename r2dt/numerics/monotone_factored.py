@@ -6,6 +6,7 @@ nodes depend on its own counts alone.
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtr, xlogy
@@ -32,10 +33,12 @@ def _ranges(line: Line, x: float) -> Floats:
     return ranges
 
 
+@lru_cache(maxsize=32)  # the next cohort needs the same ones, which would slow a small job
 def _integrator(
-    line: Line, x: float, grid: Grid, step: float
+    prior: tuple[tuple[float, ...], ...], x: float, grid: Grid, step: float
 ) -> Callable[[Floats, Floats], Floats]:
     """From an allocation, and rows of events less half the patients, to densities on a grid."""
+    line = Line(*map(np.array, prior))
     ranges = _ranges(line, x)
     slopes, weights = slope_nodes(step, *ranges[1])
     ends = ranges[0] / grid.step
@@ -83,9 +86,10 @@ def quick_masses(
     served = (nodes <= MAX_NODES) & (allocations.sum(axis=1) * reach / 2 <= MAX_EXPONENT)
 
     masses, surplus = [np.zeros((len(n), len(grid.logits))) for grid in grids], y - n / 2
+    prior = tuple(x), tuple(line.means), tuple(line.sds)
     for dose, grid in enumerate(grids):
         for step in np.unique(steps[served, dose]):
-            integrate = _integrator(line, x[dose], grid, step)
+            integrate = _integrator(prior, x[dose], grid, step)
             for index in np.flatnonzero(served & (steps[:, dose] == step)):
                 rows = members[index]
                 masses[dose][rows] = integrate(allocations[index], surplus[rows])
