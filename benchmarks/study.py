@@ -53,6 +53,8 @@ def measure() -> list[str]:
         f"paper's model, and a plateau in efficacy **{plateau / usual:.1f} times**, for one design "
         f"in 10 scenarios × 500 trials. At 2,000 trials, `recommended` takes "
         f"**{recommended / safeguarded:.2f} times** as long as `safeguarded`.",
-        "Each second numerical path is timed on a large job and a small one, with it and without.",
+        "Each second numerical path is timed on a large job and a small one, with it and without. "
+        "The second job is too small to be sketched, so its distance from 1 shows how noisy these "
+        "times are.",
         table(["Path and job", "Ratio", "With (s)", "Without (s)"], *paths),
     ]
