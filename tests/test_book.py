@@ -80,9 +80,8 @@ def test_pages_show_one_value_of_each_parameter_and_no_local_path(site):
     settings = [cell.source for cell in page.cells if "\ntrials = " in cell.source]
     assert len(settings) == 1 and f"trials = {FEW_TRIALS}  #" in settings[0]
     for path in site.glob("*.html"):
-        assert str(ROOT) + "/" not in path.read_text(encoding="utf-8") and str(
-            site.parent
-        ) not in path.read_text(encoding="utf-8")
+        text = path.read_text(encoding="utf-8")
+        assert not any(each in text for each in (f"{ROOT}/", f"{ROOT}'", str(site.parent))), path
 
 
 @pytest.mark.full

@@ -127,8 +127,9 @@ def test_a_solution_opens_from_its_title_and_is_not_printed_until_then(visit):
         expect(unprinted).to_be_hidden()
 
 
-def test_on_a_phone_figures_enlarge_and_the_contours_are_beside_their_sliders(visit):
-    page = visit("utility-theory")
+@pytest.mark.parametrize("name", ["fifteen-minutes", "utility-theory"])
+def test_on_a_phone_figures_enlarge(visit, name):
+    page = visit(name)
     page.set_viewport_size({"width": 375, "height": 667})
     picture = page.locator(".r2dt-figure img").first
     small = picture.bounding_box()["width"]
@@ -136,6 +137,10 @@ def test_on_a_phone_figures_enlarge_and_the_contours_are_beside_their_sliders(vi
     assert picture.bounding_box()["width"] > 1.5 * small
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
 
+
+def test_on_a_phone_the_contours_are_beside_their_sliders(visit):
+    page = visit("utility-theory")
+    page.set_viewport_size({"width": 375, "height": 667})
     explorer = page.locator("[data-explorer=utility]")
     contours = explorer.get_by_role("img", name="Contours").bounding_box()
     top = explorer.get_by_role("slider").first.bounding_box()["y"]
