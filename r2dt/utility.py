@@ -93,6 +93,7 @@ class Attitude(Value):
         return self.reference + direction * self.gain_worth(value)
 
     def _scale(self, rising: bool) -> tuple[int, float, float]:
+        """The sign of a gain, and the values of the worst probability and the best."""
         direction = 1 if rising else -1
         worst, best = np.sort(self.value(direction * (np.array([0.0, 1.0]) - self.reference)))
         return direction, worst, best

@@ -83,11 +83,11 @@ class Design(DoseFinder):
         remaining = ~verdict.excluded
         # 3. Take the best dose that remains, or NO_DOSE if none does.
         best = best_dose(scores, remaining)
-        # 4. Skip no untried dose on the way up. As in the paper's study, it may be an excluded one.
+        # 4. Skip no untried dose on the way up, even an excluded one, as in the paper's study.
         dose = np.minimum(best, highest_tried(counts) + 1)
 
         choices = Choices(dose, best, scores, remaining, verdict)
-        for rule in self.added_rules():  # in the paper's designs, none acts once the trial starts
+        for rule in self.added_rules():  # the paper's designs have one: it sets the starting dose
             choices = rule.amend(choices, counts, posterior)
         return choices
 

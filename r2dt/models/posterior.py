@@ -36,7 +36,10 @@ class Posterior:
 
     @classmethod
     def fit(cls, prior: Prior, trial: Trial, counts: Counts) -> Self:
-        """Update the prior with each row of counts. Each outcome counts as soon as it is known."""
+        """Weigh the prior by the likelihood of each row of counts, for one outcome at a time.
+
+        A dose's events are binomial among those of its patients whose outcome is ``known``.
+        """
         _, responses, toxicities = map(np.atleast_2d, counts.arrays)
         return cls.of(
             prior.efficacy.update(trial, np.atleast_2d(counts.known("efficacy")), responses),

@@ -29,7 +29,8 @@ def follow_trial(
         cohort = [patients.treat(place, np.array([[index]])) for place in range(treated, size)]
         letters = "".join(letter_of[responds.item(), toxic.item()] for responds, toxic in cohort)
         outcomes, treated = f"{outcomes} {index + 1}{letters}".strip(), size
-        # With outcomes such as "1NNE 2EEB", `decide` fits the posterior and calls `choose`.
+        # "1NNE" is dose 1, then a letter a patient: Neither outcome, Efficacy, Toxicity or Both.
+        # `decide` fits the posterior and calls `choose`.
         steps[outcomes] = decision = design.decide(outcomes)
         if decision.next_dose is None or decision.complete:
             break
