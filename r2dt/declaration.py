@@ -95,11 +95,14 @@ class PatientFile(Value):
         Each patient's label. One that is repeated is refused.
     order
         Dates or numbers, in whose order the rows are put.
-    leave_out, backfill
-        A ``column`` and its ``values``: rows that are not counted, and rows that are counted but
-        never give the current dose.
-    count, both
-        Where each row holds counts: its patients, and those who had both outcomes.
+    leave_out
+        A ``column`` and the ``values`` that mark rows which are not counted.
+    backfill
+        The same, for rows that are counted but never give the current dose.
+    count
+        Where each row holds counts, the column of its patients.
+    both
+        The column that counts those who had both outcomes.
 
     Examples
     --------

@@ -72,8 +72,10 @@ class Counts:
 
     Parameters
     ----------
-    patients, responses, toxicities
-        The patients treated at each dose, and the events known among them.
+    patients
+        The patients treated at each dose.
+    responses, toxicities
+        The events known among those patients.
     both
         The patients known to have had both outcomes, if the record shows it.
     current

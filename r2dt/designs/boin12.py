@@ -32,8 +32,10 @@ class BOIN12(IntervalDesign):
     ----------
     trial
         The plan.
-    both, neither
-        A patient's score with both outcomes, and with neither. Efficacy alone scores 1.
+    both
+        A patient's score with both outcomes. Efficacy alone scores 1.
+    neither
+        A patient's score with neither outcome.
     min_efficacy, max_toxicity, p_efficacy, p_toxicity
         As in :class:`Admissibility`, once a dose has three patients.
     when_stuck

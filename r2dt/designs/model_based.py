@@ -30,9 +30,15 @@ class Design(DoseFinder):
 
     Parameters
     ----------
-    trial, prior, utility, stopping
-        The plan, the probability model's prior, what to maximise, and which doses remain.
-        These make the paper's design. The other parameters add rules, and are off by default.
+    trial
+        The plan.
+    prior
+        The probability model's prior.
+    utility
+        What to maximise.
+    stopping
+        Which doses remain. That completes the paper's design: the parameters below add rules,
+        and are off by default.
     no_skip_down
         Descend at most one level below the lowest dose tried.
     never_above_toxic
