@@ -173,7 +173,7 @@ def test_an_entry_under_another_key_is_not_used(tmp_path):
     assert [kept.get("one"), kept.get("two")] == [b"1", None]
 
 
-def test_no_pickle_is_loaded_and_an_earlier_releases_are_cleared_out(tmp_path):
+def test_no_pickle_is_loaded_and_a_folder_of_any_name_is_left_alone(tmp_path):
     class Marks:
         def __reduce__(self):
             return os.mkdir, (str(tmp_path / "loaded"),)
@@ -185,7 +185,16 @@ def test_no_pickle_is_loaded_and_an_earlier_releases_are_cleared_out(tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     assert kept.get("key") is None
     kept.put("key", b"new")
-    assert {path.name for path in tmp_path.iterdir()} == {"r2dt-entries", "notes.txt"}
+    assert {path.name for path in tmp_path.iterdir()} == {"r2dt-entries", earlier.name, "notes.txt"}
+    assert {path.name for path in earlier.iterdir()} == {"cache.db", "entry.val"}
+
+
+def test_making_room_drops_only_the_stores_own_entries(tmp_path, monkeypatch):
+    (kept := Store(tmp_path)).put("first", b"x" * 100)
+    (mine := tmp_path / "r2dt-entries" / "mine.csv").write_text("y" * 1000)
+    monkeypatch.setattr(store, "MAX_BYTES", 200)
+    kept.put("second", b"x" * 100)
+    assert mine.exists() and kept.get("first") is None and kept.get("second")
 
 
 def test_a_dollar_in_the_folders_name_is_only_a_dollar(tmp_path, monkeypatch):

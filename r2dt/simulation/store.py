@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-import shutil
+import re
 import sys
 import uuid
 import warnings
@@ -17,6 +17,7 @@ from typing import ClassVar
 
 PACKAGE = Path(__file__).resolve().parents[1]
 MAX_BYTES = 1_000_000_000  # past this, the entries unused for longest are dropped
+ENTRY_NAME = re.compile(r"[0-9a-f]{64}(\.[0-9a-f]{32})?")  # whole, or partly written
 PATIENCE = 600  # seconds to wait for another process's result before computing it too
 
 
@@ -96,8 +97,6 @@ class Store:
             return
         path, body = self._path(key), f"{self.run}\n".encode() + content
         partial = path.with_suffix(f".{uuid.uuid4().hex}")
-        # Earlier releases kept pickles here, which are not safe to read.
-        shutil.rmtree(self.folder / "r2dt-results", ignore_errors=True)
         try:
             self._entries.mkdir(parents=True, exist_ok=True)
             partial.write_bytes(_checksum(path, body) + body)
@@ -136,6 +135,8 @@ class Store:
         """Keep within the bound. What a killed process left half-written goes in its turn."""
         files = []
         for path in self._entries.iterdir():
+            if not ENTRY_NAME.fullmatch(path.name):  # someone else put it there
+                continue
             with suppress(FileNotFoundError):  # another process dropped it
                 status = path.stat()
                 files.append((status.st_mtime_ns, status.st_size, path))
