@@ -55,6 +55,31 @@ def arguments():
     return found | {path.name: parameter_names(path) for path in NOTEBOOKS.glob("*.ipynb")}
 
 
+def signature(thing):
+    """Each argument's name, how it may be passed, and whether it must be."""
+    return [
+        [name, each.kind.name, each.default is each.empty and "VAR_" not in each.kind.name]
+        for name, each in parameters(thing).items()
+    ]
+
+
+def signatures():
+    return {name: signature(thing) for name, thing in public_things().items()}
+
+
+def broken_calls(before, now):
+    """The arguments through which a call that suited one signature would not suit another."""
+    today = {name: (place, kind, needed) for place, (name, kind, needed) in enumerate(now)}
+    broken = []
+    for place, (name, kind, needed) in enumerate(before):
+        new_place, new_kind, now_needed = today.pop(name, (None, None, None))
+        has_moved = kind.startswith("POSITIONAL") and new_place != place
+        is_narrower = new_kind not in (kind, "POSITIONAL_OR_KEYWORD")
+        if has_moved or is_narrower or (now_needed and not needed):
+            broken.append(name)
+    return broken + [name for name, (_, _, needed) in today.items() if needed]
+
+
 def defaults_and_properties():
     """For each public name and command, the defaults of its arguments, and a class's properties."""
     found = {}
@@ -79,6 +104,6 @@ def defaults_and_properties():
 
 
 if __name__ == "__main__":
-    for listing in arguments(), defaults_and_properties():
+    for listing in arguments(), defaults_and_properties(), signatures():
         lines = (f" {json.dumps(name)}: {json.dumps(listing[name])}" for name in sorted(listing))
         print("{\n" + ",\n".join(lines) + "\n}")

@@ -132,8 +132,8 @@ def test_an_item_waits_for_a_simulation_only_if_it_shows_one(item):
 
 
 def test_every_figure_and_table_of_a_release_can_still_be_asked_for():
-    released = json.loads((ROOT / "tests/released/items-2.json").read_text(encoding="utf-8"))
-    assert set(released) <= {name for each in NOTEBOOKS.values() for name in items_shown(each)}
+    lists = [json.loads(path.read_bytes()) for path in ROOT.glob("tests/released/items-*.json")]
+    assert set().union(*lists) <= {name for each in NOTEBOOKS.values() for name in items_shown(each)}
 
 
 @slow

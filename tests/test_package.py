@@ -105,7 +105,32 @@ def test_the_released_defaults_and_properties_remain(release):
         assert facts.items() <= now[name].items(), name
 
 
+@pytest.mark.parametrize("release", sorted(RELEASED.glob("signatures-*")), ids=lambda p: p.stem)
+def test_every_call_that_a_release_accepted_is_still_accepted(release):
+    now = interface.signatures()
+    for name, before in json.loads(release.read_bytes()).items():
+        assert interface.broken_calls(before, now[name]) == [], name
+
+
+@pytest.mark.parametrize(
+    ("changed", "broken"),
+    [
+        (lambda design, scenarios, trials=1, extra=0, *, more=0: 0, []),
+        (lambda design, scenarios, trials=1, *, extra: 0, ["extra"]),
+        (lambda design, *, scenarios, trials=1: 0, ["scenarios", "trials"]),
+        (lambda design, /, scenarios, trials=1: 0, ["design"]),
+        (lambda design, scenarios, trials: 0, ["trials"]),
+        (lambda design, scenarios, extra=0, trials=1: 0, ["trials"]),
+    ],
+)
+def test_a_change_that_breaks_a_call_is_seen(changed, broken):
+    before = interface.signature(lambda design, scenarios, trials=1: 0)
+    assert interface.broken_calls(before, interface.signature(changed)) == broken
+
+
 def test_the_released_module_paths_remain():
+    for release in RELEASED.glob("paths-*.json"):
+        assert all(map(import_module, json.loads(release.read_bytes())))
     for module, name in interface.module_names():
         assert hasattr(import_module(module), name), (module, name)
 
