@@ -12,7 +12,7 @@ book: .venv/ready
 # Files already in my-notebooks are left as they are.
 lab: .venv/lab-ready
 	$(BIN)/r2dt notebooks my-notebooks --no-solutions
-	$(BIN)/python -m r2dt.publishing.lab my-notebooks $(ARGS)
+	$(BIN)/python -m r2dt_tools.book.lab my-notebooks $(ARGS)
 
 quick: .venv/ready
 	$(PYTEST) $(SPREAD) -m "not slow and not full" $(ARGS)

@@ -3,9 +3,9 @@
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from r2dt.publishing.explorers import trial_explorer
-from r2dt.publishing.page import static_text
-from r2dt.publishing.pdf import find_chromium
+from r2dt_tools.book.display import static_text
+from r2dt_tools.book.explorers import trial_explorer
+from r2dt_tools.book.pdf import find_chromium
 
 TRIALS = 20
 GIVE_EVERY_COHORT = """(root, start) => {

@@ -1,6 +1,6 @@
 import sys
 
-from r2dt.cli import main
+from r2dt._forwarded import main
 
 if __name__ == "__main__":
     sys.exit(main())

@@ -23,6 +23,12 @@ def key(text: str) -> str:
     return re.sub(r"^(-?\d+)[.,]0+$", r"\1", plain(text))
 
 
+def spelled(text: str) -> str:
+    """Text without spaces, in which a power of ten has one spelling: ``×10⁶`` is ``x10^6``."""
+    joined = "".join(unicodedata.normalize("NFKC", text).split())
+    return re.sub(r"[×xX*·]10(\^|\*\*|[eE])?", "x10", joined)
+
+
 def _read_name(value: Any) -> str:
     if not isinstance(value, str | int | float) or not plain(str(value)):
         raise ValueError("give one column's heading, in quotes if it has punctuation")

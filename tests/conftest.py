@@ -9,7 +9,7 @@ from filelock import FileLock
 from hypothesis import settings
 
 import r2dt
-from r2dt.cli import main
+from r2dt_tools.cli import main
 
 ROOT = Path(__file__).parents[1]
 FEW_TRIALS = 60
@@ -142,7 +142,7 @@ def edited(tmp_path):
 
 @pytest.fixture(scope="session")
 def chromium():
-    from r2dt.publishing.pdf import find_chromium
+    from r2dt_tools.book.pdf import find_chromium
 
     try:
         return find_chromium()

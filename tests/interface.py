@@ -6,8 +6,8 @@ from importlib import import_module
 from pathlib import Path
 
 import r2dt
-from r2dt.cli import build_parser
-from r2dt.publishing.execution import parameter_names
+from r2dt_tools.book.execution import parameter_names
+from r2dt_tools.cli import build_parser
 
 RELEASED = Path(__file__).parent / "released"
 NOTEBOOKS = Path(r2dt.__file__).parents[1] / "notebooks"

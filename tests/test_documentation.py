@@ -10,7 +10,7 @@ import pytest
 from bs4 import BeautifulSoup
 
 import r2dt
-from r2dt.publishing import chapters
+from r2dt_tools.book import chapters
 from tests.conftest import ROOT, copy_sources, need, run
 from tests.jupyter_lab import opened_by
 

@@ -8,7 +8,7 @@ from importlib.metadata import version
 import pytest
 from uv import find_uv_bin
 
-from r2dt.cli import build_parser
+from r2dt_tools.cli import build_parser
 from tests.conftest import ROOT, copy_sources, need, run
 
 pytestmark = pytest.mark.full
@@ -36,7 +36,7 @@ def wheel(tmp_path_factory):
 def test_the_wheel_has_the_types_and_the_books_sources(wheel):
     names = set(zipfile.ZipFile(wheel).namelist())
     assert {"r2dt/py.typed", "r2dt/__init__.pyi", "r2dt/compendium/_toc.yml"} <= names
-    static = ROOT.glob("r2dt/publishing/static/*")
+    static = ROOT.glob("r2dt_tools/book/static/*")
     assert {path.relative_to(ROOT).as_posix() for path in static} <= names
 
 

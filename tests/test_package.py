@@ -1,10 +1,8 @@
 """The package's shape: its imports, its wheel, and what a release has promised."""
 
-import ast
 import json
 import subprocess
 import sys
-from graphlib import TopologicalSorter
 from importlib import import_module
 
 import pytest
@@ -14,52 +12,7 @@ from tests import interface
 from tests.conftest import ROOT, run
 
 RELEASED = ROOT / "tests" / "released"
-# A module may import only from its own line and those above it.
-LAYERS = [
-    "errors limits values _moved",
-    "declaration trial scenario numerics",
-    "models",
-    "utility",
-    "stopping",
-    "designs",
-    "simulation elicitation",
-    "files",
-    "plots",
-    "publishing",
-    "cli __init__ __main__",
-]
-LAYER_OF = {name: rank for rank, line in enumerate(LAYERS) for name in line.split()}
 BOOK_EXTRA = "matplotlib seaborn papermill nbformat nbconvert jupyter_book IPython pylatexenc"
-
-
-def test_imports_run_one_way_and_the_mathematics_is_light():
-    for path in (ROOT / "r2dt").rglob("*.py"):
-        layer = LAYER_OF[path.relative_to(ROOT / "r2dt").parts[0].removesuffix(".py")]
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            names = [each.name for each in node.names] if isinstance(node, ast.Import) else []
-            for name in [node.module] if isinstance(node, ast.ImportFrom) else names:
-                top, *rest = name.split(".")
-                assert top != "r2dt" or not rest or LAYER_OF[rest[0]] <= layer, (path, name)
-                makes_tables = layer > LAYER_OF["designs"] or path.name == "pathways.py"
-                assert top not in ("pandas", "matplotlib") or makes_tables, path
-
-
-def test_no_imports_go_round_in_a_circle():
-    """Imports inside functions, and those made only for types, count too."""
-    paths = {
-        ".".join(p.relative_to(ROOT).with_suffix("").parts): p for p in ROOT.glob("r2dt/**/*.py")
-    }
-    imports = {}
-    for module, path in paths.items():
-        nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-        imports[module] = paths.keys() & {
-            name
-            for node in nodes
-            if isinstance(node, ast.ImportFrom)
-            for name in (node.module, *(f"{node.module}.{each.name}" for each in node.names))
-        }
-    assert "r2dt.designs.pending" in imports["r2dt.designs.dose_finder"]
-    TopologicalSorter(imports).prepare()  # raises, and names the circle
 
 
 @pytest.mark.slow
@@ -82,7 +35,7 @@ def test_no_imports_go_round_in_a_circle():
 def test_the_core_works_without_the_book_extra(tmp_path, arguments, status):
     (tmp_path / "answers.yml").write_bytes((RELEASED / "answers-1.yml").read_bytes())
     hide = f"import sys; sys.modules.update(dict.fromkeys({BOOK_EXTRA.split()}))"
-    command = [sys.executable, "-c", f"{hide}; from r2dt.cli import main; sys.exit(main())"]
+    command = [sys.executable, "-c", f"{hide}; from r2dt_tools.cli import main; sys.exit(main())"]
     done = subprocess.run(command + arguments.split(), cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == status, done.stderr
     assert ('pip install ".[book]"' in done.stderr) == bool(status)

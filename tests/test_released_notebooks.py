@@ -10,7 +10,7 @@ from functools import cache
 
 import pytest
 
-from r2dt.publishing.execution import execute, parameter_names
+from r2dt_tools.book.execution import execute, parameter_names
 from tests.conftest import FEW_TRIALS, ROOT, need, run
 
 pytestmark = pytest.mark.full

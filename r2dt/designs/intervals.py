@@ -18,7 +18,7 @@ from r2dt.models.posterior import Posterior, Prior
 from r2dt.stopping import ROUNDING, Admissibility, Verdict
 from r2dt.trial import Counts, Trial
 from r2dt.utility import EffToxU
-from r2dt.values import Floats, Integers, Probability
+from r2dt.values import Floats, Integers, Probability, Value
 
 FEWEST_TO_EXCLUDE = 3  # patients at a dose
 
@@ -39,16 +39,25 @@ def boundaries(target: float) -> tuple[float, float]:
 
 
 @dataclass(frozen=True)
-class IntervalDesign(DoseFinder):
-    """A design that steps from the current dose, by where its toxicity rate falls."""
+class IntervalSettings(Value):
+    """What a study file says of either design."""
 
-    trial: Trial
     both: Probability
     neither: Probability
     min_efficacy: Probability
     max_toxicity: Probability
     p_efficacy: Probability = 0.1
     p_toxicity: Probability = 0.05
+
+
+@dataclass(frozen=True)
+class _ForATrial(DoseFinder):
+    trial: Trial  # in a class of its own, so that it comes before the settings
+
+
+@dataclass(frozen=True)
+class IntervalDesign(IntervalSettings, _ForATrial):
+    """A design that steps from the current dose, by where its toxicity rate falls."""
 
     TARGET_MARGIN: ClassVar[float] = 0  # how far below max_toxicity the boundaries aim
     REASONS: ClassVar[tuple[str, ...]]  # in the order of the rules; the last is the selection

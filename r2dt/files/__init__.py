@@ -1,1 +1,1 @@
-"""Reading and writing files. The mathematics never imports from here."""
+"""Study and answers files. The mathematics never imports from here."""

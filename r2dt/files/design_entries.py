@@ -8,6 +8,7 @@ from pydantic.dataclasses import dataclass
 
 from r2dt.designs.boin12 import BOIN12, WhenStuck
 from r2dt.designs.dose_finder import DoseFinder
+from r2dt.designs.intervals import IntervalSettings
 from r2dt.designs.model_based import Design
 from r2dt.designs.uboin import UBOIN
 from r2dt.elicitation.fit import Elicited
@@ -46,17 +47,7 @@ class _ModelBasedEntry(Value):
 
 
 @dataclass(frozen=True)
-class _IntervalEntry(Value):
-    both: Probability
-    neither: Probability
-    min_efficacy: Probability
-    max_toxicity: Probability
-    p_efficacy: Probability = 0.1
-    p_toxicity: Probability = 0.05
-
-
-@dataclass(frozen=True)
-class _BOIN12Entry(_IntervalEntry):
+class _BOIN12Entry(IntervalSettings):
     when_stuck: WhenStuck = "stop"
     kind: Literal["boin12"] = tag("boin12")
 
@@ -65,7 +56,7 @@ class _BOIN12Entry(_IntervalEntry):
 
 
 @dataclass(frozen=True)
-class _UBOINEntry(_IntervalEntry):
+class _UBOINEntry(IntervalSettings):
     kind: Literal["uboin"] = tag("uboin")
 
     def build(self, trial: Trial, prior: Prior | None) -> DoseFinder:

@@ -9,12 +9,12 @@ from typing import Annotated
 from pydantic import Field
 from pydantic.dataclasses import dataclass
 
+from r2dt.declaration import spelled
 from r2dt.designs.dose_finder import DoseFinder
 from r2dt.errors import InputError
 from r2dt.files.bundled import DATA, STUDIES
 from r2dt.files.design_entries import DesignEntry, fit_named_answers
 from r2dt.files.document import Document
-from r2dt.files.headings import spelled
 from r2dt.files.prior_entries import PriorEntry
 from r2dt.files.running_notebook import notebook_folder
 from r2dt.files.study import Study

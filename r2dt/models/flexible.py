@@ -25,6 +25,7 @@ from r2dt.models.logistic import logit_normal_moments
 from r2dt.models.outcome_model import OutcomeModel, OutcomePosterior, check_one_for_each_dose
 from r2dt.numerics.distinct import distinct_rows
 from r2dt.numerics.grid import LOGIT_LIMIT, Grid
+from r2dt.numerics.remembering import remembered
 from r2dt.trial import Trial
 from r2dt.values import Floats, InnerProbability, Integers, Positive
 
@@ -121,7 +122,7 @@ def _calibrate(centres: tuple[float, ...], weight: float) -> tuple[tuple[float, 
     return tuple(logit_mean(centre, sd) for centre in centres), sd
 
 
-@lru_cache(maxsize=2)  # one for each outcome
+@remembered(2)  # one for each outcome
 def _chain(prior: FlexiblePrior, trial: Trial) -> tuple[Grid, Floats, list[Floats]]:
     """A grid of logits, the lowest dose's prior on it, and each step's matrix to the next dose."""
     check_one_for_each_dose(prior.centres, trial.doses)

@@ -9,7 +9,6 @@ Every coefficient has its own normal prior, and no slope is constrained.
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Annotated
 
 import numpy as np
@@ -22,6 +21,7 @@ from r2dt.numerics.distinct import distinct_rows
 from r2dt.numerics.grid import Grid
 from r2dt.numerics.lattice import dose_grids, logit_masses
 from r2dt.numerics.regression import Regression
+from r2dt.numerics.remembering import remembered
 from r2dt.numerics.sketch import Sketcher
 from r2dt.trial import Trial
 from r2dt.values import Floats, Integers, Number, Value
@@ -107,6 +107,6 @@ class LogisticPrior(OutcomeModel):
         return OutcomePosterior(sketcher.grids, masses, rows)
 
 
-@lru_cache(maxsize=2)  # one for each outcome
+@remembered(2)  # one for each outcome
 def _sketcher(prior: LogisticPrior, trial: Trial) -> Sketcher:
     return Sketcher(*prior._standardised(trial))

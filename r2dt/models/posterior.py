@@ -9,10 +9,11 @@ import numpy as np
 import pydantic
 from pydantic import InstanceOf
 
-from r2dt.models.logistic import LogisticPrior
+from r2dt.models.logistic import LogisticPrior, Normal, centred_log_doses  # noqa: F401 (r2dt.model)
 from r2dt.models.outcome_model import OutcomeModel, OutcomePosterior
 from r2dt.numerics.discrete import weigh_atoms
 from r2dt.numerics.grid import Grid, region_weights, weigh_pairs
+from r2dt.numerics.remembering import is_own
 from r2dt.trial import Counts, Trial
 from r2dt.values import Floats, Integers, Value
 
@@ -63,7 +64,7 @@ class Posterior:
 
     def utility_below(self, utility: Callable[[Floats, Floats], Floats], level: float) -> Floats:
         """The chance that the utility is below a level."""
-        answers = self._answers[utility, level]
+        answers = self._answers[(utility, level) if is_own(utility) else object()]
         new = np.flatnonzero(np.isnan(answers[0, self._data_sets]))
         efficacy, toxicity = self.efficacy, self.toxicity
         for dose, (across, up) in enumerate(zip(efficacy.grids, toxicity.grids, strict=True)):

@@ -6,15 +6,15 @@ fixes the point at which the other crosses the contour, and the chances of that 
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
-from scipy.special import expit
 
-from r2dt.numerics.grid import Grid, kernel_area
-from r2dt.values import Flags, Floats, Integers
+from r2dt.numerics.grid import Grid, first_true, kernel_area
+from r2dt.numerics.remembering import remembered
+from r2dt.values import Floats, Integers
 
 Utility = Callable[[Floats, Floats], Floats]
+LOGIT_ENDS = np.array([-40.0, 40.0])
 CACHE_CELLS = 100_000
 
 
@@ -25,16 +25,7 @@ class Atoms:
     probabilities: tuple[float, ...]
 
 
-def _crossings(holds: Callable[[Floats], Flags], count: int) -> Floats:
-    """Bisect for the logits at which ``count`` conditions turn from false to true."""
-    low, width = np.full(count, -40.0), 80.0
-    for _ in range(40):
-        width /= 2
-        low = np.where(holds(expit(low + width)), low, low + width)
-    return low
-
-
-@lru_cache(maxsize=32)
+@remembered(32)
 def _chance_given_atom(
     utility: Utility, level: float, atoms: Atoms, other: Grid | Atoms
 ) -> Callable[[Floats], Floats]:
@@ -44,7 +35,7 @@ def _chance_given_atom(
     """
     given = np.array(atoms.probabilities)
     if isinstance(other, Grid):
-        contour = _crossings(lambda p: utility(p, given) >= level, len(given))
+        contour = first_true(lambda p: utility(p, given) >= level, len(given), LOGIT_ENDS, 40)
         weights = kernel_area((contour - other.logits[:, None]) / other.step)
         return lambda masses: masses @ weights
 

@@ -13,6 +13,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from r2dt.errors import AccuracyError
+from r2dt.numerics.remembering import remembered
 from r2dt.values import Flags, Floats, Integers
 
 # Beyond this logit a probability is within 3e-7 of 0 or 1, and the grid's ends collect the mass.
@@ -75,11 +76,12 @@ def _resampler_page(step: float, page: int, grid: Grid) -> Floats:
     return matrix
 
 
-def _first_true(holds: Callable[[Floats], Flags], count: int, grid: Grid) -> Floats:
-    """Bisect for the logits at which ``count`` conditions turn from false to true."""
-    ends = grid.edges(1)
+def first_true(
+    holds: Callable[[Floats], Flags], count: int, ends: Floats, halvings: int = 36
+) -> Floats:
+    """Bisect between two ends for the logits at which ``count`` conditions turn true."""
     low, width = np.full(count, ends[0]), ends[-1] - ends[0]
-    for _ in range(36):
+    for _ in range(halvings):
         width /= 2
         low = np.where(holds(expit(low + width)), low, low + width)
     return low
@@ -114,13 +116,14 @@ def _convolve(
     return sums / shares[:, None]
 
 
-@lru_cache(maxsize=1024)
+@remembered(1024)
 def monotone_weights(function: Callable[[Floats], Floats], grid: Grid) -> Floats:
     """Weights for the expectation of a monotone function of the probability."""
     start, end = function(np.array([0.0, 1.0]))
     levels = np.linspace(start, end, 257)[1:-1]
+    ends = grid.edges(1)
     # Cutting at even levels of the function crowds panels at a cusp and puts an edge on a jump.
-    cuts = _first_true(lambda p: (function(p) - levels) * (end - start) >= 0, len(levels), grid)
+    cuts = first_true(lambda p: (function(p) - levels) * (end - start) >= 0, len(levels), ends)
     nodes, widths = _gauss_nodes(grid.edges(4), cuts)
     heights = function(expit(nodes))[:, None]
     return _convolve(grid, nodes, widths, lambda some: heights[some])[:, 0]
@@ -133,17 +136,17 @@ def step_weights(probability: float, grid: Grid) -> Floats:
     return kernel_area((logit(probability) - grid.logits) / grid.step)
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def region_weights(
     utility: Callable[[Floats, Floats], Floats], level: float, efficacy: Grid, toxicity: Grid
 ) -> Floats:
     """Weights, toxicity by efficacy, for the chance that the utility is below a level."""
     # Panels are short along both axes, however steep the contour.
     across = expit(efficacy.edges(6))
-    cuts = _first_true(lambda p: utility(across, p) < level, len(across), toxicity)
+    cuts = first_true(lambda p: utility(across, p) < level, len(across), toxicity.edges(1))
     nodes, widths = _gauss_nodes(toxicity.edges(6), cuts)
     up = expit(nodes)
-    contour = _first_true(lambda p: utility(p, up) >= level, len(up), efficacy)
+    contour = first_true(lambda p: utility(p, up) >= level, len(up), efficacy.edges(1))
 
     def short_of_the_contour(some: slice) -> Floats:
         return kernel_area((contour[some, None] - efficacy.logits) / efficacy.step)

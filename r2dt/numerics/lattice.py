@@ -6,7 +6,6 @@ which makes their log densities one matrix product. A node far below a data set'
 exactly zero, so the company that a data set keeps does not change its result.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,14 +13,14 @@ import numpy as np
 from r2dt.errors import AccuracyError
 from r2dt.numerics.distinct import distinct_rows
 from r2dt.numerics.grid import LOGIT_LIMIT, Grid, resampler
-from r2dt.numerics.regression import Regression, cholesky, softplus
+from r2dt.numerics.regression import Regression, blocks, cholesky, softplus
 from r2dt.values import Flags, Floats, Integers
 
 DEPTH = 12.5  # how far the log density is followed below its peak
 LOGIT_STEP = 0.85  # the largest steps, in standard deviations
 SUMMED_STEP = 1.45
 STEP_RATIO = 1.5  # steps are rounded down to powers of this, so that few lattices are needed
-BLOCK_ROWS = 500
+BLOCK_ROWS, BLOCK_SPREAD = 500, 40
 CACHE_CELLS = 60_000
 MAX_NODES = 30_000_000
 MAX_GRID_POINTS = 3_000
@@ -82,19 +81,6 @@ class _Axes:
         if len(modes) == 3:
             powers[(spreads[:, 1] > 0.98) & (np.abs(modes[2]) < 0.4), 1] = HERMITE
         return powers
-
-
-def _blocks(rows: Integers, positions: Floats) -> Iterator[Integers]:
-    """Halve the rows along their widest spread until each block is small and compact."""
-    own = positions.take(rows, axis=1)
-    spread = np.ptp(own, axis=1)
-    if len(rows) <= BLOCK_ROWS and spread.max() < 40:
-        yield rows
-        return
-    middle = len(rows) // 2
-    rows = rows[np.argpartition(own[spread.argmax()], middle)]
-    yield from _blocks(rows[:middle], positions)
-    yield from _blocks(rows[middle:], positions)
 
 
 def _cover(cloud: Floats, powers: Integers, margin: float) -> list[Floats]:
@@ -211,7 +197,8 @@ def logit_masses(
         positions = axes.from_z @ modes / STEP_RATIO**powers.T
         examples, lattice_of = distinct_rows(powers)
         for lattice, example in enumerate(examples):
-            for rows in _blocks(np.flatnonzero(lattice_of == lattice), positions):
+            sharing = np.flatnonzero(lattice_of == lattice)
+            for rows in blocks(sharing, positions, BLOCK_ROWS, BLOCK_SPREAD):
                 masses[dose][rows] = _integrate(
                     model, axes, powers[example], data[rows], outlines[rows], grid
                 )

@@ -5,7 +5,6 @@ away. The density ends abruptly at a slope of 0, where an even rule would lose i
 slope's nodes crowd towards that edge. The logit's nodes are those of the dose's own grid.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +12,7 @@ from scipy.sparse import csc_array
 
 from r2dt.errors import AccuracyError
 from r2dt.numerics.grid import LOGIT_LIMIT, Grid
-from r2dt.numerics.regression import Regression, chances, softplus
+from r2dt.numerics.regression import Regression, blocks, chances, softplus
 from r2dt.values import Floats, Integers
 
 DEPTH = 13.0  # how far the log density is followed below its peak
@@ -21,7 +20,7 @@ SLOPE_STEP = 1.4  # the largest step, in standard deviations given a dose's logi
 STEP_RATIO = 1.4  # steps are rounded down to powers of this, so that few lattices are needed
 CROWDING = 0.7  # a step of the variable that is stretched into the slope
 FIRST_NODE = -3  # the nodes before it weigh less than 1e-7
-BLOCK_ROWS = 400
+BLOCK_ROWS, BLOCK_SPREAD = 400, 60
 CACHE_CELLS = 40_000
 SLAB_NODES = 5_000
 MAX_NODES = 30_000_000
@@ -99,18 +98,6 @@ def slope_nodes(step: float, low: float, high: float) -> tuple[Floats, Floats]:
     t = CROWDING * np.arange(first, int(high / step) + 2)
     bend = np.exp(-t)
     return step / CROWDING * softplus(t - bend), step * chances(t - bend) * (1 + bend)
-
-
-def _blocks(rows: Integers, positions: Floats) -> Iterator[Integers]:
-    """Halve the rows along their widest spread until each block is small and compact."""
-    spread = np.ptp(positions[:, rows], axis=1)
-    if len(rows) <= BLOCK_ROWS and spread.max() < 60:
-        yield rows
-        return
-    middle = len(rows) // 2
-    rows = rows[np.argpartition(positions[spread.argmax(), rows], middle)]
-    yield from _blocks(rows[:middle], positions)
-    yield from _blocks(rows[middle:], positions)
 
 
 def _enclose(line: Line, data: Floats, pivot: float, box: Floats, steps: Floats) -> Floats:
@@ -207,7 +194,7 @@ def monotone_masses(
     evidence = np.empty_like(slopes)
     for power in np.unique(powers):
         step = STEP_RATIO**power
-        for rows in _blocks(np.flatnonzero(powers == power), positions):
+        for rows in blocks(np.flatnonzero(powers == power), positions, BLOCK_ROWS, BLOCK_SPREAD):
             block, pivot = data[:, rows], pivots[rows].mean()
             peaks = np.array([intercepts[rows] + pivot * slopes[rows], slopes[rows]])
             reach = reaches[:, rows]

@@ -3,13 +3,14 @@
 Coefficients are standardised, so that each has the prior N(0, 1). Rows are data sets.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
 from r2dt.errors import AccuracyError
-from r2dt.values import Floats
+from r2dt.values import Floats, Integers
 
 
 def softplus(logits: Floats) -> Floats:
@@ -102,3 +103,16 @@ class Regression:
             stretch = np.where(ratio > 1, ratio**0.75, ratio**0.4)
             point[:] = modes + reach * np.minimum(stretch, radius / np.linalg.norm(reach, axis=0))
         return np.ascontiguousarray(points.transpose(2, 0, 1))
+
+
+def blocks(rows: Integers, positions: Floats, most: int, widest: float) -> Iterator[Integers]:
+    """Halve the rows along their widest spread until each block is small and compact."""
+    own = positions.take(rows, axis=1)
+    spread = np.ptp(own, axis=1)
+    if len(rows) <= most and spread.max() < widest:
+        yield rows
+        return
+    middle = len(rows) // 2
+    rows = rows[np.argpartition(own[spread.argmax()], middle)]
+    yield from blocks(rows[:middle], positions, most, widest)
+    yield from blocks(rows[middle:], positions, most, widest)

@@ -1,17 +1,52 @@
-"""Figures in one style. Each function returns a Matplotlib figure. They need the book extra."""
+"""Figures, and the parts from which to draw your own. They need the book extra."""
 
-from r2dt.plots.beliefs import beliefs
-from r2dt.plots.pathways import pathway_grid
+from r2dt.plots.beliefs import beliefs, draw_belief, draw_observed, draw_ranges
+from r2dt.plots.pathways import draw_pathways, pathway_grid
 from r2dt.plots.results import differences, scenario_curves, selection_bars, selection_by_size
+from r2dt.plots.style import (
+    dose_axis,
+    dose_colours,
+    dose_label,
+    dose_legend,
+    ink,
+    literal,
+    look,
+    panels,
+    resize,
+    scenario_title,
+)
 from r2dt.plots.tuning import stopping_trade
-from r2dt.plots.utilities import elicited_fit, utility_contours
+from r2dt.plots.utilities import (
+    draw_contours,
+    draw_level,
+    draw_marginal,
+    elicited_fit,
+    utility_contours,
+)
 
 __all__ = [
     "beliefs",
     "differences",
+    "dose_axis",
+    "dose_colours",
+    "dose_label",
+    "dose_legend",
+    "draw_belief",
+    "draw_contours",
+    "draw_level",
+    "draw_marginal",
+    "draw_observed",
+    "draw_pathways",
+    "draw_ranges",
     "elicited_fit",
+    "ink",
+    "literal",
+    "look",
+    "panels",
     "pathway_grid",
+    "resize",
     "scenario_curves",
+    "scenario_title",
     "selection_bars",
     "selection_by_size",
     "stopping_trade",

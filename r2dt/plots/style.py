@@ -11,7 +11,7 @@ import numpy as np
 import seaborn as sns
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
@@ -49,13 +49,25 @@ def use_style() -> None:
     mpl.rcParams.update(settings)
 
 
+def ink(strength: float = 1.0) -> str:
+    """The style's colour for text, thinned towards its background, which is ``ink(0)``."""
+    text, paper = (np.array(to_rgb(mpl.rcParams[key])) for key in ("text.color", "axes.facecolor"))
+    return to_hex(tuple(paper + strength * (text - paper)))
+
+
+def resize(figure: Figure, height: float, width: float = 1.0) -> None:
+    """Set a height in inches and a width in pages, as they would be with 10-point text."""
+    scale = mpl.rcParams["font.size"] / 10
+    figure.set_size_inches(scale * width * WIDTH, scale * height)
+
+
 def panels(
     count: int = 1, columns: int = 3, height: float = 3.0, **sharing: Any
 ) -> tuple[Figure, list[Axes]]:
     """A page-wide figure of ``count`` panels, each ``height`` inches tall."""
     columns = min(columns, count)
     rows = -(-count // columns)
-    figure = Figure(figsize=(WIDTH, rows * height + 0.4), layout="constrained")
+    resize(figure := Figure(layout="constrained"), rows * height + 0.4)
     axes = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
     for index in range(count, len(axes)):
         axes[index].remove()

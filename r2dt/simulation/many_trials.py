@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from numbers import Integral
 from pathlib import Path
 from typing import TypeVar
@@ -13,6 +13,7 @@ from joblib import Parallel, delayed, effective_n_jobs
 from threadpoolctl import threadpool_limits
 from tqdm import TqdmWarning
 
+from r2dt import _forwarded as tools
 from r2dt.designs.choices import NO_DOSE
 from r2dt.designs.dose_finder import DoseFinder
 from r2dt.errors import InputError
@@ -21,10 +22,9 @@ from r2dt.scenario import Scenario
 from r2dt.simulation.cohorts import run_cohorts
 from r2dt.simulation.measures import STANDARD, Ended, Ever, Measure, correct_results
 from r2dt.simulation.patients import LatentPatients
-from r2dt.simulation.replay import Replay, replaying
+from r2dt.simulation.replay import Replay
 from r2dt.simulation.results import Results
 from r2dt.simulation.running_totals import Totals
-from r2dt.simulation.store import Store
 
 with warnings.catch_warnings():
     # A notebook without widgets gets the text bar, and needs no warning about it.
@@ -48,7 +48,7 @@ def simulate(
     by_sample_size: bool = True,
     chunk_size: int | None = None,
     progress: bool = True,
-    store: Store | str | Path | None = None,
+    store: "tools.Store | str | Path | None" = None,
 ) -> Results:
     """Run every design in every scenario.
 
@@ -96,10 +96,10 @@ def simulate(
     steps = len(trial.sample_sizes)
     kept = trial.sample_sizes if by_sample_size else (trial.max_patients,)
     task = named_designs, named_scenarios, all_measures, kept, seed, independent_scenarios
-    store = Store(store) if isinstance(store, str | Path) else store or Store.default
-    rules = list(named_designs.values())
+    store = Replay.default_store if store is None else store
+    run = list(named_designs.values()), named_scenarios, trials, seed, independent_scenarios
     with (
-        replaying(store, rules, named_scenarios, trials, seed, independent_scenarios) as replay,
+        nullcontext(Replay({}, {})) if store is None else tools.replaying(store, *run) as replay,
         tqdm(
             total=trials * steps,
             desc="Simulating",

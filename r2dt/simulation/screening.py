@@ -31,7 +31,7 @@ def can_screen(design: DoseFinder, data_sets: int) -> bool:
     return (
         data_sets >= FEWEST_DATA_SETS
         and type(design) is Design
-        and not design.optimism  # no margin has been measured for a standard deviation
+        and all(rule.may_be_screened for rule in design.added_rules())
         and len(design.trial.doses) <= MOST_DOSES
         and type(design.utility) in (R2DTUtility, EffToxU, EffToxContour)
         and type(design.stopping) in (Admissibility, UtilityAdmissibility, UtilityStop)

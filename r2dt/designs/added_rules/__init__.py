@@ -7,6 +7,7 @@ so that each can give its own reason.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -21,6 +22,10 @@ class Rule(ABC):
     """One amendment to the paper's decision."""
 
     trial: Trial
+
+    # True lets a simulation use a sketch of the posterior. Say so only if the rule reads nothing
+    # but the counts and the choices, and compares no scores but the remaining doses' utilities.
+    may_be_screened: ClassVar[bool] = False
 
     @abstractmethod
     def amend(self, choices: Choices, counts: Counts, posterior: Posterior) -> Choices:

@@ -18,6 +18,8 @@ class Elimination(Rule):
     It takes three patients or more, and the prior is uniform.
     """
 
+    may_be_screened = True
+
     limit: float
     p: float
 

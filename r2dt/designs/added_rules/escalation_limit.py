@@ -34,6 +34,8 @@ class CeilingRule(Rule):
 class NeverAboveCeiling(CeilingRule):
     """Bar every dose above the ceiling."""
 
+    may_be_screened = True
+
     def amend(self, choices: Choices, counts: Counts, posterior: Posterior) -> Choices:
         _, above = self.at_and_above_ceiling(counts)
         return self.bar(choices, counts, above)
@@ -48,6 +50,8 @@ class NeverAboveCeiling(CeilingRule):
 
 class NeverAToxicDose(CeilingRule):
     """Bar a toxic dose. The paper only excludes it, and may still give it on the way up."""
+
+    may_be_screened = True
 
     def amend(self, choices: Choices, counts: Counts, posterior: Posterior) -> Choices:
         ceiling, _ = self.at_and_above_ceiling(counts)
@@ -65,6 +69,8 @@ class StopUnderAToxicCeiling(CeilingRule):
     Otherwise a rule that stops only when *every* dose fails would wait on them for ever.
     """
 
+    may_be_screened = True
+
     def amend(self, choices: Choices, counts: Counts, posterior: Posterior) -> Choices:
         ceiling, _ = self.at_and_above_ceiling(counts)
         barred = choices.barred()
@@ -81,6 +87,8 @@ class WaitAtCeiling(CeilingRule):
 
     More patients may bring its rate back under the limit.
     """
+
+    may_be_screened = True
 
     def worth_waiting_for(self, choices: Choices) -> Flags:
         return ~choices.verdict.excluded & ~choices.barred(apart_from=NeverAboveCeiling)

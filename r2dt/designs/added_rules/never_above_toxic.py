@@ -9,6 +9,8 @@ from r2dt.trial import Counts
 class NeverAboveToxic(Rule):
     """Bar every dose at or above one that is excluded for toxicity."""
 
+    may_be_screened = True
+
     def amend(self, choices: Choices, counts: Counts, posterior: Posterior) -> Choices:
         return self.bar(choices, counts, and_above(choices.failing("high_toxicity")))
 

@@ -18,6 +18,8 @@ def below_lowest_tried(counts: Counts) -> Integers:
 class NoSkipDown(Rule):
     """``no_skip_down``: descend at most one level below the lowest dose tried."""
 
+    may_be_screened = True
+
     def amend(self, choices: Choices, counts: Counts, posterior: Posterior) -> Choices:
         floor = below_lowest_tried(counts)
         return self.move(choices, (choices.dose != NO_DOSE) & (choices.dose < floor), floor)
@@ -33,6 +35,8 @@ class NoSkipDown(Rule):
 @dataclass(frozen=True)
 class NeverABarredDose(Rule):
     """If the step towards the best dose lands on a barred one, take the best below it, or stop."""
+
+    may_be_screened = True
 
     no_skip_down: bool
 

@@ -11,6 +11,8 @@ from r2dt.trial import Counts
 class SelectTried(Rule):
     """Select the admissible dose of highest expected utility among those that were given."""
 
+    may_be_screened = True
+
     def amend(self, choices: Choices, counts: Counts, posterior: Posterior) -> Choices:
         ended = self.has_ended(counts)
         stops_early = (choices.dose == NO_DOSE) & ~ended

@@ -11,6 +11,8 @@ from r2dt.trial import Counts
 class StartingDose(Rule):
     """Until some patient's toxicity is known, keep to the dose at which the trial began."""
 
+    may_be_screened = True
+
     def amend(self, choices: Choices, counts: Counts, posterior: Posterior) -> Choices:
         knows_nothing = highest_tried(counts) == NO_DOSE
         if not knows_nothing.any():

@@ -13,6 +13,8 @@ from r2dt.trial import Counts
 class TryNextDose(Rule):
     """Rather than stop early, give the next untried dose, unless toxicity forbids it."""
 
+    may_be_screened = True
+
     def amend(self, choices: Choices, counts: Counts, posterior: Posterior) -> Choices:
         is_next = np.arange(len(self.trial.doses)) == highest_tried(counts)[:, None] + 1
         is_safe = ~choices.barred() & ~and_above(choices.failing("high_toxicity"))

@@ -1,0 +1,1 @@
+from r2dt_tools.patients.patient_file import *

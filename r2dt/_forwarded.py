@@ -1,0 +1,104 @@
+"""The one way from ``r2dt`` to ``r2dt_tools``: old names and module paths, loaded on first use."""
+
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
+from types import CodeType, ModuleType
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:  # the types of NAMES
+    from r2dt_tools.book.build import build_book as build_book
+    from r2dt_tools.book.handout import hand_out as hand_out
+    from r2dt_tools.book.items import regenerate as regenerate
+    from r2dt_tools.book.report import write_report as write_report
+    from r2dt_tools.cli import main as main
+    from r2dt_tools.interview.interview_file import write_interview as write_interview
+    from r2dt_tools.patients.patient_file import PatientRecord as PatientRecord
+    from r2dt_tools.patients.patient_file import load_patients as load_patients
+    from r2dt_tools.patients.patient_file import read_patients as read_patients
+    from r2dt_tools.store.decisions import replaying as replaying
+    from r2dt_tools.store.folder import Store as Store
+
+# Each module of the tools, and the names that r2dt takes from it.
+NAMES = {
+    "book.build": "build_book",
+    "book.handout": "hand_out",
+    "book.items": "regenerate",
+    "book.report": "write_report",
+    "cli": "main",
+    "interview.interview_file": "write_interview",
+    "patients.patient_file": "PatientRecord load_patients read_patients",
+    "store.decisions": "replaying",
+    "store.folder": "Store",
+}
+_READER = "columns current_dose headings patient_checks patient_file patient_table proposal"
+_READER += " section_to_paste sheets table_kind times"
+# A path that a release had under r2dt, and the module that it now names.
+MODULES = {
+    "calibration": "r2dt.models.calibration",
+    "choice": "r2dt.designs.choices",
+    "cohorts": "r2dt.simulation.cohorts",
+    "decision": "r2dt.designs.decision",
+    "design": "r2dt.designs.model_based",
+    "latent_patients": "r2dt.simulation.patients",
+    "measures": "r2dt.simulation.measures",
+    "model": "r2dt.models.posterior",
+    "paths": "r2dt.designs.pathways",
+    "posterior": "r2dt.models.posterior",
+    "results": "r2dt.simulation.results",
+    "scenario_generator": "r2dt.simulation.random_scenarios",
+    "single_trial": "r2dt.simulation.one_trial",
+    "study": "r2dt.files.study",
+    "totals": "r2dt.simulation.running_totals",
+    "designs.batch": "r2dt.designs.choices",
+    "designs.cautions": "r2dt.designs.safety_warnings",
+    "elicitation.doubts": "r2dt.elicitation.diagnostics",
+    "elicitation.together": "r2dt.elicitation.joint_fit",
+    "models.prior": "r2dt.models.posterior",
+    "simulation.deciding": "r2dt.simulation.cohorts",
+    "simulation.full_knowledge": "r2dt.simulation.complete_information",
+    "simulation.stepping": "r2dt.simulation.cohorts",
+    "_moved": "r2dt._forwarded",
+    "cli": "r2dt_tools.cli",
+    "files.interview_file": "r2dt_tools.interview.interview_file",
+    "files.questionnaire": "r2dt_tools.interview.questionnaire",
+    "published": "r2dt_tools.book.paper_results",
+    "publishing": "r2dt_tools.book",
+    "publishing.book": "r2dt_tools.book.build",
+    "publishing.page": "r2dt_tools.book.display",
+    "simulation.store": "r2dt_tools.store.folder",
+    **{f"files.{name}": f"r2dt_tools.patients.{name}" for name in _READER.split()},
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in NAMES.items():
+        if name in names.split():
+            return getattr(import_module(f"r2dt_tools.{home}"), name)
+    raise AttributeError(name)
+
+
+class OldPaths:
+    """An import hook that makes an old path another name for the module that replaced it."""
+
+    def successor(self, name: str) -> str | None:
+        top, _, path = name.partition(".")
+        package, _, inside = path.partition(".")
+        moved_with_it = f"{MODULES[package]}.{inside}" if package in ("cli", "publishing") else None
+        return MODULES.get(path, moved_with_it) if top == "r2dt" else None
+
+    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
+        new = self.successor(name)
+        return ModuleSpec(name, self) if new and find_spec(new) else None  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = import_module(str(self.successor(module.__name__)))
+
+    def get_code(self, name: str) -> CodeType:
+        """What ``python -m`` runs."""
+        run = f"import runpy; runpy.run_module({self.successor(name)!r}, run_name='__main__')"
+        return compile(run, name, "exec")

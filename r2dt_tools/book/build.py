@@ -1,0 +1,133 @@
+"""Build the book: execute the chapters, gather the pages, and run Jupyter Book."""
+
+import re
+import shutil
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import jupyter_book  # noqa: F401  (missing, it should be reported before the long work)
+import nbformat
+from nbformat import NotebookNode
+
+from r2dt.errors import BuildError, InputError
+from r2dt.files.bundled import ROOT
+from r2dt.limits import BOOK_TRIALS, DEFAULT_SEED
+from r2dt.simulation.many_trials import check_run
+from r2dt.values import suggest
+from r2dt_tools.book import chapters, records, site
+from r2dt_tools.book.display import static_text
+from r2dt_tools.book.execution import read_notebook
+from r2dt_tools.book.pdf import find_chromium, print_site
+from r2dt_tools.book.runs import ARTIFACTS, Chapter, Run, run_all, say
+from r2dt_tools.store.folder import Store
+
+
+def build_book(
+    out: str | Path = "_build/html",
+    trials: int = BOOK_TRIALS,
+    seed: int = DEFAULT_SEED,
+    only: Sequence[str] | None = None,
+    *,
+    root: Path = ROOT,
+    fresh: bool = False,
+    pdf: bool | str | Path = False,
+) -> Path:
+    """Write the book to a folder, and return its first page. A failure changes nothing there.
+
+    With ``only``, those chapters are executed and the others are kept from the folder's last build.
+    Chapters and simulations that are unchanged since an earlier build are reused, unless ``fresh``.
+    With ``pdf``, the folder also gets the whole book as ``r2dt.pdf``. That needs Chromium,
+    Chrome or Edge; if it is in an unusual place, give its path as ``pdf``.
+    """
+    check_run(trials, seed)
+    out = Path(out).resolve()
+    site.check_destination(out)
+    chromium = find_chromium(None if pdf is True else pdf) if pdf else None
+    names = chapters.chapter_names(root)
+    wanted = [Path(name).stem for name in only or names]
+    for name in wanted:
+        if name not in names:
+            raise InputError(f"there is no chapter {name!r}; {suggest(name, names)}")
+
+    with site.scratch_beside(out) as scratch:
+        source, extra = scratch / "source", scratch / "source" / "_extra"
+        for folder in ARTIFACTS:
+            (extra / folder).mkdir(parents=True)
+        settings = {"trials": trials, "seed": seed}
+        notebooks = {name: read_notebook(root / "notebooks" / f"{name}.ipynb") for name in wanted}
+        runs = run_all([Chapter(*each, settings) for each in notebooks.items()], Store(fresh=fresh))
+        _write_files(runs, extra)
+        pages = {name: chapters.as_page(run.notebook, name) for name, run in runs.items()}
+        pages = {name: pages.get(name) or _kept_page(root, out, name, extra) for name in names}
+        _gather(root, pages, runs, source)
+        _run_jupyter_book(source)
+        built = source / "_build" / "html"
+        if chromium:
+            say("Printing the PDF")
+            print_site(built, built / "r2dt.pdf", chromium)
+        site.install(built, out)
+    return out / "index.html"
+
+
+def _write_files(runs: dict[str, Run], folder: Path) -> None:
+    writers: dict[str, str] = {}
+    for name, run in sorted(runs.items()):
+        for file, content in run.files.items():
+            if writers.setdefault(file, name) != name:
+                raise BuildError(f"{writers[file]} and {name} both write {file}; rename one")
+            (folder / file).write_bytes(content)
+
+
+def _kept_page(root: Path, out: Path, name: str, extra: Path) -> NotebookNode:
+    """A chapter, with its figures and tables, from the last build if there was one."""
+    earlier = out / "_sources" / f"{name}.ipynb"
+    if not earlier.exists():
+        return chapters.placeholder(chapters.read(root / "notebooks" / f"{name}.ipynb"))
+    page = chapters.read(earlier)
+    for file in set(re.findall(r'href=\\"((?:figures|tables)/[\w.-]+)', nbformat.writes(page))):
+        if (out / file).exists() and not (extra / file).exists():
+            shutil.copyfile(out / file, extra / file)
+    return page
+
+
+def _gather(root: Path, pages: dict[str, NotebookNode], runs: dict[str, Run], source: Path) -> None:
+    """Lay out Jupyter Book's input, with every page in one folder."""
+    texts = {path.name: path.read_text(encoding="utf-8") for path in (root / "book").glob("*.md")}
+    texts = {name: chapters.flatten_links(text) for name, text in texts.items()}
+    toc = (root / "_toc.yml").read_text(encoding="utf-8")
+    texts |= {
+        "_config.yml": (root / "_config.yml").read_text(encoding="utf-8"),
+        "_toc.yml": re.sub(r"(file|root): (book|notebooks)/", r"\1: ", toc),
+        "_findings.md": records.findings(pages),
+        "_record.md": records.build_record(pages, runs),
+        "_static/page.css": static_text("page.css"),
+        "_static/book.js": static_text("book.js"),
+        "_static/theme.css": (root / "book" / "theme.css").read_text(encoding="utf-8"),
+    }
+    for name, page in pages.items():
+        texts[f"{name}.ipynb"] = nbformat.writes(page)
+        clean = root / "notebooks" / f"{name}.ipynb"
+        texts[f"_extra/notebooks/{name}.ipynb"] = clean.read_text(encoding="utf-8")
+    for name, text in texts.items():
+        (source / name).parent.mkdir(exist_ok=True)
+        (source / name).write_text(text, encoding="utf-8")
+    for picture in (root / "book").glob("*.png"):
+        shutil.copyfile(picture, source / picture.name)
+
+
+def _run_jupyter_book(source: Path) -> None:
+    say("Building the site")
+    # Without -P, a file such as random.py in the working folder would shadow a library.
+    launch = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
+    run = subprocess.run(
+        [*launch, "build", str(source), "--all", "--warningiserror", "--keep-going", "-q"],
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+    )
+    if run.returncode:
+        complaints = re.sub(r"\x1b\[[0-9;]*m", "", run.stderr).split("Traceback")[0].strip()
+        details = (complaints or run.stderr[-2000:]).replace(f"{source}/", "")
+        raise BuildError(f"the site did not build:\n{details}")

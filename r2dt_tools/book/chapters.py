@@ -1,0 +1,133 @@
+"""Turn an executed notebook into a page of the book.
+
+The notebooks hold plain Markdown and a few cell tags, so that they read well in Jupyter.
+The MyST directives are all added here.
+"""
+
+import json
+import re
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell, new_notebook
+
+from r2dt_tools.book.contents import EXERCISE, chapter_numbers
+from r2dt_tools.book.display import file_links
+
+
+def chapter_names(root: Path) -> list[str]:
+    """The notebooks in the table of contents, in order."""
+    return list(chapter_numbers(root))
+
+
+def read(path: Path) -> NotebookNode:
+    return nbformat.read(path, as_version=4)
+
+
+def has_tag(cell: NotebookNode, tag: str) -> bool:
+    return tag in cell.metadata.get("tags", [])
+
+
+def flatten_links(markdown: str) -> str:
+    """The site keeps pages and chapters in one folder."""
+    return re.sub(r"\]\(\.\./(?:book|notebooks)/", "](", markdown)
+
+
+def as_page(executed: NotebookNode, name: str) -> NotebookNode:
+    """The notebook as Sphinx should see it. Its metadata records the run and its conclusions."""
+    parameters = executed.metadata.papermill.parameters
+    unseen = "injected-parameters", "check"
+    cells = [cell for cell in executed.cells if not any(has_tag(cell, tag) for tag in unseen)]
+    conclusions = []
+    for cell in cells:
+        cell.metadata = {"tags": cell.metadata.get("tags", [])}
+        if cell.cell_type == "markdown":
+            cell.source = _keep_tags_legal(flatten_links(cell.source))
+            continue
+        if has_tag(cell, "parameters"):
+            cell.source = _with_values(cell.source, parameters)
+        cell.outputs = [output for output in cell.outputs if is_for_readers(output)]
+        for output in cell.outputs:
+            notes = output.get("metadata", {}).get("r2dt", {})
+            conclusions += [notes["conclusion"]] if "conclusion" in notes else []
+            if "item" in notes:
+                output.data["text/html"] = _link_files(output.data["text/html"], **notes["item"])
+            if "text/markdown" in output.get("data", {}):
+                output.data["text/markdown"] = flatten_links(output.data["text/markdown"])
+    link = f'<a href="notebooks/{name}.ipynb" download>Download this chapter’s notebook</a>'
+    cells = [
+        *_with_directives(cells, name),
+        new_markdown_cell(f'<p class="r2dt-source">{link}</p>'),
+    ]
+    record = {"parameters": parameters, "conclusions": conclusions}
+    metadata = {key: executed.metadata[key] for key in ("kernelspec", "language_info")}
+    return new_notebook(cells=cells, metadata=metadata | {"r2dt": record})
+
+
+def placeholder(source: NotebookNode) -> NotebookNode:
+    """A chapter that was left out of the build: its title and a notice."""
+    title = source.cells[0].source.splitlines()[0]
+    notice = "This chapter was not executed. Run `r2dt book` without `--only` to include it."
+    cells = [new_markdown_cell(f"{title}\n\n{notice}")]
+    return new_notebook(cells=cells, metadata=source.metadata)
+
+
+def _keep_tags_legal(markdown: str) -> str:
+    """Sphinx puts an equation with a double backslash in ``split``, which forbids a tag."""
+    return re.sub(r"(?s)\$\$.*?\$\$", lambda maths: maths[0].replace(r"\\", r"\cr"), markdown)
+
+
+def _with_values(source: str, parameters: dict[str, Any]) -> str:
+    """Show the value that was used in place of the default, and keep its comment."""
+    for name, value in parameters.items():
+        source = re.sub(rf"(?m)^{name} = .*?(?=  #|$)", f"{name} = {json.dumps(value)}", source)
+    return source
+
+
+def is_for_readers(output: NotebookNode) -> bool:
+    is_progress = output.get("name") == "stderr" or any(
+        "widget" in k for k in output.get("data", {})
+    )
+    return not is_progress and "stylesheet" not in output.get("metadata", {}).get("r2dt", {})
+
+
+def _link_files(html: str, kind: str, name: str) -> str:
+    stem = f"{kind}s/{name}"
+    html = re.sub(
+        r'<img src="data:[^"]*"([^>]*)>',
+        rf'<a href="{stem}.png"><img src="{stem}.png"\1></a>',
+        html,
+    )
+    links = file_links(kind, name)
+    return html.replace("</figcaption>", f' <span class="r2dt-files">{links}</span></figcaption>')
+
+
+def _with_directives(cells: list[NotebookNode], chapter: str) -> list[NotebookNode]:
+    """Box each exercise with its starter code, and fold its solution."""
+    page, exercises = [], 0
+    for part, group in groupby(cells, _part_of_exercise):
+        run = list(group)
+        if part == "exercise" and (parts := EXERCISE.fullmatch(run[0].source)):
+            exercises += 1
+            run[0].source = parts[2]
+            page += _between("exercise", f"{parts[1]}\n:label: {chapter}-{exercises}", run)
+        elif part == "solution":
+            run[0].source = run[0].source.removeprefix("**Solution.** ")
+            page += _between("solution", f"{chapter}-{exercises}\n:class: dropdown", run)
+        else:
+            page += run
+    return page
+
+
+def _part_of_exercise(cell: NotebookNode) -> str | None:
+    if has_tag(cell, "exercise") or has_tag(cell, "starter"):
+        return "exercise"
+    return "solution" if has_tag(cell, "solution") else None
+
+
+def _between(directive: str, heading: str, cells: list[NotebookNode]) -> list[NotebookNode]:
+    start, end = f"````{{{directive}-start}} {heading}\n````", f"```{{{directive}-end}}\n```"
+    return [new_markdown_cell(start), *cells, new_markdown_cell(end)]

@@ -1,0 +1,56 @@
+"""The design report: one notebook, executed for a study, as one HTML file."""
+
+import tempfile
+from pathlib import Path
+
+from nbconvert import HTMLExporter
+
+from r2dt.errors import InputError
+from r2dt.files.bundled import ROOT, STUDIES
+from r2dt.files.output import write_whole
+from r2dt.files.study_file import load_study
+from r2dt.limits import DEFAULT_SEED
+from r2dt.simulation.many_trials import check_run
+from r2dt_tools.book.chapters import is_for_readers
+from r2dt_tools.book.display import static_text
+from r2dt_tools.book.execution import execute
+
+
+def write_report(
+    study: str | Path, out: str | Path | None = None, trials: int = 2000, seed: int = DEFAULT_SEED
+) -> Path:
+    """Write a study's design report to ``report.html`` in a folder, and return that path.
+
+    By default the folder is in the working one, and is named after the study: ``trial.yml`` gives
+    ``trial-report``.
+    """
+    out = Path(f"{Path(study).stem}-report" if out is None else out)
+    check_run(trials, seed)
+    load_study(study)  # bad input is then reported as such, and not as a failed cell
+    if out.is_file():
+        raise InputError(f"{out}: is a file; give a folder for the report")
+    source = study if study in STUDIES else str(Path(study).resolve())
+    with tempfile.TemporaryDirectory() as scratch:
+        parameters = {"study": source, "trials": trials, "seed": seed}
+        notebook = execute(ROOT / "notebooks" / "design-report.ipynb", parameters, Path(scratch))
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = [output for output in cell.outputs if is_for_readers(output)]
+    exporter = HTMLExporter(
+        template_name="basic",
+        exclude_input=True,
+        exclude_input_prompt=True,
+        exclude_output_prompt=True,
+        exclude_anchor_links=True,
+    )
+    body, _ = exporter.from_notebook_node(notebook)
+    out.mkdir(parents=True, exist_ok=True)
+    write_whole(
+        report := out / "report.html",
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        '<title>Design report</title><link rel="icon" href="data:,">'
+        f"<style>{static_text('report.css')}{static_text('page.css')}</style></head>"
+        f"<body>{body}</body></html>\n",
+    )
+    return report

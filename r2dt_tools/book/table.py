@@ -1,0 +1,151 @@
+"""A typeset table, as HTML or LaTeX. Every cell is text unless it is marked as mathematics."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from html import escape
+from numbers import Real
+from typing import Self
+
+import pandas as pd
+
+from r2dt_tools.book.latex_text import latex_text
+
+
+class Maths(str):
+    """TeX, written by the book's authors and never by a user."""
+
+
+@dataclass(frozen=True)
+class Cell:
+    """Text that may be ``strong``, with a ``note`` that the web page shows beneath it."""
+
+    text: str
+    strong: bool = False
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A row that opens a group. A single cell spans the table."""
+
+    cells: Sequence[str | Cell]
+
+
+Row = Sequence[str | Cell]
+
+
+@dataclass(frozen=True)
+class Table:
+    """What the reader sees, and the tidy ``data`` behind it, which becomes the CSV."""
+
+    header: Row
+    rows: Sequence[Row | Heading]
+    align: str  # for each column: l, r, or p for wrapped prose
+    data: pd.DataFrame
+
+    @classmethod
+    def of(
+        cls, data: pd.DataFrame, formats: str | Mapping[str, str] = ".1f", group: str | None = None
+    ) -> Self:
+        """Typeset a data frame, in groups by one of its columns if ``group`` names it."""
+        columns = [name for name in data if name != group]
+
+        def text(name: str, value: object) -> str:
+            if isinstance(value, str):
+                return value
+            if pd.isna(value):
+                return "–"
+            spec = formats if isinstance(formats, str) else formats.get(name, "g")
+            return minus(format(value, spec) if isinstance(value, float) else str(value))
+
+        def alignment(name: str) -> str:
+            if any(isinstance(value, Real) for value in data[name]):
+                return "r"
+            prose = [len(value) for value in data[name] if not isinstance(value, Maths)]
+            return "p" if max(prose, default=0) > 28 else "l"
+
+        rows: list[Row | Heading] = []
+        for title, part in data.groupby(group, sort=False) if group else [("", data)]:
+            if group:
+                rows.append(Heading([title]))
+            rows += [[text(name, row[name]) for name in columns] for row in part.to_dict("records")]
+        return cls(columns, rows, "".join(map(alignment, columns)), data)
+
+    def html(self) -> str:
+        def line(cells: Row, tag: str) -> str:
+            if len(cells) == 1:
+                return f'<{tag} class="p" colspan="{len(self.align)}">{_html(cells[0])}</{tag}>'
+            pairs = zip(cells, self.align, strict=True)
+            return "".join(
+                f'<{tag} class="{side}{_length(cell)}">{_html(cell)}</{tag}>'
+                for cell, side in pairs
+            )
+
+        body = "\n".join(
+            f'<tr class="group">{line(row.cells, "th")}</tr>'
+            if isinstance(row, Heading)
+            else f"<tr>{line(row, 'td')}</tr>"
+            for row in self.rows
+        )
+        head = f"<thead><tr>{line(self.header, 'th')}</tr></thead>"
+        return f"<table>{head}<tbody>{body}</tbody></table>"
+
+    def latex(self, caption: str) -> str:
+        """A ``longtable``; it needs the packages longtable and booktabs, and T1 fonts."""
+
+        def line(cells: Row) -> str:
+            if len(cells) == 1:
+                span = rf"\multicolumn{{{len(self.align)}}}"
+                kind = r"p{0.85\linewidth}" if "p" in self.align else "l"
+                return rf"{span}{{{kind}}}{{\bfseries {_latex(cells[0])}}}"
+            return " & ".join(map(_latex, cells))
+
+        share = (0.9 - 0.2 * len(self.align.replace("p", ""))) / max(self.align.count("p"), 1)
+        columns = self.align.replace("p", rf"p{{{max(share, 0.2):.2f}\linewidth}}")
+        size = r"\scriptsize" if len(self.align) > 5 else r"\footnotesize"
+        body = [
+            rf"\addlinespace {line(row.cells)} \\*"
+            if isinstance(row, Heading)
+            else rf"{line(row)} \\"
+            for row in self.rows
+        ]
+        return "\n".join(
+            [
+                r"% Needs \usepackage[T1]{fontenc} and \usepackage{booktabs,longtable}.",
+                rf"{{{size}\setlength{{\tabcolsep}}{{3pt}}\begin{{longtable}}{{{columns}}}",
+                rf"\caption*{{{_latex(caption)}}} \\",
+                rf"\toprule {line(self.header)} \\ \midrule \endhead",
+                r"\bottomrule \endfoot",
+                *body,
+                "\\end{longtable}}\n",
+            ]
+        )
+
+
+def minus(number: str) -> str:
+    """A formatted number with a true minus sign, and no sign on zero."""
+    return re.sub(r"^[-+](?=[0.]+%?(?:$| ±))", "", number).replace("-", "\N{MINUS SIGN}")
+
+
+def _length(cell: str | Cell) -> str:
+    """A class for text that may wrap when space is short. A dose never parts from its unit."""
+    return " long" if len(cell.text if isinstance(cell, Cell) else cell) > 12 else ""
+
+
+def _html(cell: str | Cell) -> str:
+    if isinstance(cell, Maths):
+        return rf'<span class="math">\({escape(cell)}\)</span>'
+    if isinstance(cell, str):
+        return f'<span class="tex2jax_ignore mathjax_ignore">{escape(cell)}</span>'
+    text = f"<strong>{_html(cell.text)}</strong>" if cell.strong else _html(cell.text)
+    return text + (f"<small>{_html(cell.note)}</small>" if cell.note else "")
+
+
+def _latex(cell: str | Cell) -> str:
+    if isinstance(cell, Maths):
+        return f"${cell}$"
+    if isinstance(cell, Cell):
+        return rf"\textbf{{{_latex(cell.text)}}}" if cell.strong else _latex(cell.text)
+    # The braces stop a leading [ or * from being read as an option of the line break before it.
+    return "{" + latex_text(" ".join(cell.split())) + "}"

@@ -1,0 +1,110 @@
+"""The commands for a trial in progress."""
+
+import sys
+import warnings
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+import r2dt
+from r2dt.designs.decision import Decision, prior_warnings
+from r2dt.trial import Counts, Trial
+from r2dt_tools.cli import output
+from r2dt_tools.patients.patient_file import read_patients
+
+
+def run_next(
+    study: str,
+    design: str | None,
+    outcomes: str | None,
+    patients: Path | None,
+    form: str,
+    out: Path | None,
+) -> None:
+    output.check_out(out, study, patients)
+    # Doubts about the input join the decision's own warnings, where a script will look for them.
+    with warnings.catch_warnings(record=True) as doubts:
+        warnings.simplefilter("always", UserWarning)
+        chosen = r2dt.load_study(study).design(design)
+        so_far, opening = _so_far(outcomes, patients, chosen.trial, form)
+    decision = chosen.decide(so_far)
+    noted = dict.fromkeys(str(doubt.message) for doubt in doubts)
+    decision = replace(decision, warnings=(*noted, *decision.warnings))
+    text = output.as_json(decision.to_dict()) if form == "json" else decision_text(decision)
+    output.emit(opening + text, out)
+    for warning in decision.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+def run_paths(
+    study: str,
+    design: str | None,
+    outcomes: str | None,
+    patients: Path | None,
+    cohorts: int,
+    scenario: str | None,
+    figure: Path | None,
+    form: str,
+    out: Path | None,
+) -> None:
+    output.check_out(out, study, patients)
+    output.check_out(figure, study, patients, out)
+    loaded = r2dt.load_study(study)
+    chosen, truth = loaded.design(design), None if scenario is None else loaded.scenario(scenario)
+    so_far, opening = _so_far(outcomes, patients, chosen.trial, form)
+    paths = r2dt.pathways(chosen, so_far, cohorts, truth)
+    if figure:
+        from r2dt.plots import pathway_grid
+        from r2dt.plots.style import save, use_style
+
+        use_style()
+        save(pathway_grid(paths, chosen.trial), figure)
+    text = paths_text(paths, chosen.trial) if form == "table" else output.records(paths, form)
+    output.emit(opening + text, out)
+    for warning in prior_warnings(chosen.trial, chosen.prior):
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+def _so_far(
+    outcomes: str | None, patients: Path | None, trial: Trial, form: str
+) -> tuple[str | Counts, str]:
+    """The outcomes, and the words on what was read with which a table opens."""
+    if not patients:
+        return outcomes or "", ""
+    record = read_patients(patients, trial)
+    if form == "table":
+        return record.counts, f"{record}\n\n"
+    print(record, file=sys.stderr)  # JSON and CSV have no place for it
+    return record.counts, ""
+
+
+def decision_text(decision: Decision) -> str:
+    table = pd.DataFrame(decision.doses).dropna(axis="columns", how="all")
+    if "optimistic_utility" in table:
+        optimistic = table.pop("optimistic_utility")
+        table.insert(list(table).index("utility") + 1, "optimistic", optimistic)
+    table["dose"] = table["dose"].map("{:.10g}".format)
+    table["admissible"] = table["admissible"].map({True: "yes", False: "no"})
+    if decision.pending:
+        for events, name in ("responses", "efficacy"), ("toxicities", "toxicity"):
+            awaited = getattr(decision.pending, name)
+            table[events] = [
+                f"{seen} ({waiting} pending)" if waiting else str(seen)
+                for seen, waiting in zip(table[events], awaited, strict=True)
+            ]
+    table.columns = [name.replace("prob_", "Pr ").replace("_", " ") for name in table]
+    return f"{decision.reason}\n\n{table.to_string(index=False, float_format='{:.3f}'.format)}\n"
+
+
+def paths_text(paths: pd.DataFrame, trial: Trial) -> str:
+    table = paths[["outcomes", "action"]].copy()
+    table["next dose"] = ["none" if d is None else trial.label(d) for d in paths["next_dose"]]
+    if "probability" in paths:
+        table["probability"] = paths["probability"].map("{:.6f}".format)
+    notes = {text: n for n, text in enumerate(filter(None, paths["warning"].unique()), start=1)}
+    if notes:
+        table["note"] = [notes.get(text, "") for text in paths["warning"]]
+    key = "Each cohort: dose level, then E efficacy only, T toxicity only, B both, N neither."
+    lines = [table.to_string(index=False), "", key, *(f"{n}. {text}" for text, n in notes.items())]
+    return "\n".join(lines) + "\n"

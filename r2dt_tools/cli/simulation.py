@@ -1,0 +1,116 @@
+"""The commands that judge a design by simulation."""
+
+import sys
+from pathlib import Path
+from textwrap import fill
+
+import r2dt
+from r2dt.designs.decision import WHY_IT_STOPS
+from r2dt.simulation.results import Results
+from r2dt.simulation.tuning import Tuning
+from r2dt_tools.cli import output
+
+SIMULATE_COLUMNS = [
+    *("design", "scenario", "sample_size", "dose", "true_efficacy", "true_toxicity"),
+    *("utility", "selected_pct", "selected_se", "mean_patients"),
+]
+SHORT_REASONS = {
+    "high_toxicity": "toxic",
+    "low_efficacy": "futile",
+    "low_utility": "poor",
+    "mixed": "mixed",
+    "safeguard": "safeguard",
+}
+
+
+def run_simulate(
+    study: str,
+    trials: int,
+    seed: int,
+    workers: int,
+    design: list[str] | None,
+    scenario: list[str] | None,
+    by_sample_size: bool,
+    form: str,
+    out: Path | None,
+) -> None:
+    output.check_out(out, study)
+    loaded = r2dt.load_study(study)
+    designs, scenarios = loaded.pick_designs(design), loaded.pick_scenarios(scenario)
+    results = r2dt.simulate(
+        designs, scenarios, trials, seed, workers=workers, by_sample_size=by_sample_size
+    )
+    if form == "table":
+        output.emit(results_text(results, by_sample_size), out)
+    else:
+        output.emit(output.records(results.selection(by_sample_size)[SIMULATE_COLUMNS], form), out)
+
+
+def run_tune(
+    study: str,
+    design: str | None,
+    wrong_stops: str,
+    trials: int,
+    seed: int,
+    keep: list[str],
+    figure: Path | None,
+    form: str,
+    out: Path | None,
+) -> None:
+    output.check_out(out, study)
+    output.check_out(figure, study, out)
+    if figure:  # imported first, so that a missing library is reported before the long work
+        from r2dt.plots import stopping_trade, style
+    loaded = r2dt.load_study(study)
+    chosen, scenarios = loaded.design(design), loaded.pick_scenarios()
+    tuning = r2dt.tune(chosen, scenarios, wrong_stops, trials, seed, keep)
+    output.emit(output.as_json(tuning.to_dict()) if form == "json" else tuning_text(tuning), out)
+    for warning in tuning.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    if figure:
+        style.use_style()
+        style.save(stopping_trade(tuning), figure)
+
+
+def tuning_text(tuning: Tuning) -> str:
+    tried = tuning.candidates.sort_values(["wrong_stops", "right_stops"])
+    table = tried[tried["right_stops"] > tried["right_stops"].cummax().shift(fill_value=-1)]
+    table = table[[*tuning.thresholds, "wrong_stops", "right_stops", "correct_dose"]]
+    shown = table.to_string(
+        index=False,
+        header=[name if name in tuning.thresholds else name.replace("_", " ") for name in table],
+        formatters=dict.fromkeys(tuning.thresholds, "{:g}".format),
+        float_format="{:.1f}".format,
+    )
+    return f"{fill(str(tuning), 88)}\n\nThe best trades in the search (% of trials):\n{shown}\n"
+
+
+def results_text(results: Results, by_sample_size: bool) -> str:
+    keys = ["scenario", "design", "sample_size"]
+    selection, summary = results.selection(by_sample_size), results.summary(by_sample_size)
+    cells = [
+        f"{'*' * row.correct}{row.selected_pct:.1f}"
+        + ("" if row.dose == "none" else f" ({row.mean_patients:4.1f})")
+        for row in selection.itertuples()
+    ]
+    doses = [*map(results.trial.label, results.trial.doses), "none"]
+    table = summary[keys].rename(columns={"sample_size": "size"})
+    for index, dose in enumerate(doses):
+        table[dose] = cells[index :: len(doses)]
+    table["stopped early"] = summary["stopped_early"]
+    table[["responses", "toxicities"]] = summary[["responses", "toxicities"]]
+    stops = results.stop_reasons(by_sample_size).groupby("reason")["pct"]
+    key = ""
+    for reason, heading in SHORT_REASONS.items():
+        if (shares := stops.get_group(reason).to_numpy()).any():
+            table[heading] = shares
+            key += f"{heading}: % with no dose because {WHY_IT_STOPS[reason]}.\n"
+    order = {name: place for place, name in enumerate(results.scenarios)}
+    table = table.sort_values("scenario", key=lambda names: names.map(order), kind="stable")
+    return (
+        f"{table.to_string(index=False, float_format='{:.1f}'.format)}\n\n"
+        "Cells: % of trials that select the dose (mean patients); * is the correct result.\n"
+        f"{key}"
+        f"{results.trials:,} trials, seed {results.seed}. Standard errors of selection are at most "
+        f"{selection['selected_se'].max():.1f} points.\n"
+    )

@@ -1,0 +1,1 @@
+"""Read a trial's patients from a CSV file or a workbook."""
