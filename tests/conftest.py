@@ -10,6 +10,7 @@ from hypothesis import settings
 
 import r2dt
 from r2dt_tools.cli import main
+from tests.awkward_study import study_file  # noqa: F401  (a fixture)
 
 ROOT = Path(__file__).parents[1]
 FEW_TRIALS = 60

@@ -24,7 +24,7 @@ def public_things():
     from r2dt import measures, plots
 
     names = [*r2dt.__all__, "write_report", "build_book", "regenerate"]
-    things = {name: getattr(r2dt, name) for name in names}
+    things = {name: getattr(r2dt, name) for name in names if name != "measures"}
     things |= {f"plots.{name}": getattr(plots, name) for name in plots.__all__}
     for name in "correct_under", "patients_above", "patients_below":
         things[f"measures.{name}"] = getattr(measures, name)

@@ -18,7 +18,7 @@ from r2dt_tools.book.execution import execute
 from r2dt_tools.book.items import items_shown, up_to
 from r2dt_tools.book.site import check_destination, install, scratch_beside
 from tests.conftest import FEW_TRIALS, ROOT, copy_sources
-from tests.r2dt_tools.book.test_plots_and_report import compile_latex
+from tests.r2dt_tools.book.test_latex_tables import compile_latex
 
 NOTEBOOKS = {path.stem: chapters.read(path) for path in (ROOT / "notebooks").glob("*.ipynb")}
 NUMBERS = {"figure": "1 2 3 4 a1 a2 a3 a4", "table": "1 2 3 4 5 a1 a2 a3"}

@@ -6,7 +6,7 @@ from pypdf import PdfReader
 
 from r2dt_tools.book.latex_text import latex_text
 from r2dt_tools.book.table import Table
-from tests.r2dt_tools.book.test_plots_and_report import compile_latex
+from tests.r2dt_tools.book.test_latex_tables import compile_latex
 
 
 def table(names):

@@ -1,0 +1,34 @@
+import pytest
+
+import r2dt
+from r2dt import plots
+from r2dt.plots.style import dose_colours, render
+from tests.awkward_study import DESIGN, SCENARIO
+
+
+def test_every_plot_draws_the_right_numbers(study_file):
+    study = r2dt.load_study(study_file)
+    design, results = study.design(), r2dt.simulate(study.designs, study.scenarios, 50)
+    shares = results.selection()["selected_pct"].tolist()
+    figures = {
+        "bars": plots.selection_bars(results),
+        "sizes": plots.selection_by_size(results),
+        "beliefs": plots.beliefs(design, "1EN"),
+        "scenarios": plots.scenario_curves(study.scenarios, design),
+        "paths": plots.pathway_grid(r2dt.pathways(design, cohorts=3), study.trial),
+        "contours": plots.utility_contours(study.designs),
+        "differences": plots.differences(
+            dict.fromkeys([DESIGN, "b"], results.difference(DESIGN, DESIGN)), ""
+        ),
+    }
+    assert all(render(figure).startswith(b"\x89PNG") for figure in figures.values())
+    axes = {name: figure.axes[0] for name, figure in figures.items()}
+    assert [bar.get_width() for bar in axes["bars"].patches] == pytest.approx(shares)
+    assert [line.get_ydata()[-1] for line in axes["sizes"].lines] == pytest.approx(shares)
+    means = [dose.mean_efficacy for dose in design.decide("1EN").doses]
+    assert axes["beliefs"].lines[0].get_ydata() == pytest.approx(means)
+    assert tuple(axes["scenarios"].lines[1].get_ydata()) == study.scenario(SCENARIO).toxicity
+    colour_of = dict(zip([*study.trial.doses, None], dose_colours(study.trial), strict=True))
+    for outcomes, square in {"1EE": (0, 2), "1TT": (2, 0), "1BN": (1, 1)}.items():
+        expected = colour_of[design.decide(outcomes).next_dose]
+        assert tuple(axes["paths"].images[0].get_array()[square]) == pytest.approx(expected)
