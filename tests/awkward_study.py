@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import yaml
 
-from tests.conftest import ROOT
+from r2dt.files.bundled import DATA
 
 DESIGN = '[1] <script>alert("x")</script> $\\frac & 50% _#{~^'
 SCENARIO = "_**bold** $x^$ \\(y\\) é 日本 </td>"
@@ -18,7 +18,7 @@ def study_file(request, tmp_path):
     def line(low, high):
         return np.linspace(low, high, request.param).round(2).tolist()
 
-    study = yaml.safe_load((ROOT / "data" / "example-study.yml").read_text())
+    study = yaml.safe_load((DATA / "example-study.yml").read_text())
     study |= {"doses": np.geomspace(5, 20, request.param).round(1).tolist(), "dose_unit": "$µg<b>"}
     study |= {
         "cohort_size": 2,
