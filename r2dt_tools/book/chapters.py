@@ -4,18 +4,22 @@ The notebooks hold plain Markdown and a few cell tags, so that they read well in
 The MyST directives are all added here.
 """
 
+import base64
 import json
 import re
+from collections.abc import Collection
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 import nbformat
 from nbformat import NotebookNode
-from nbformat.v4 import new_markdown_cell, new_notebook
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from r2dt_tools.book.contents import EXERCISE, chapter_numbers
 from r2dt_tools.book.display import file_links
+
+PAGE_LINK = re.compile(r"\[([^\[\]]*)\]\((?:\.\./\w+/)?([\w-]+)\.(?:md|ipynb)(#[^)]*)?\)")
 
 
 def chapter_names(root: Path) -> list[str]:
@@ -36,8 +40,37 @@ def flatten_links(markdown: str) -> str:
     return re.sub(r"\]\(\.\./(?:book|notebooks)/", "](", markdown)
 
 
-def as_page(executed: NotebookNode, name: str) -> NotebookNode:
+def keep_links_to(pages: Collection[str], page: NotebookNode) -> NotebookNode:
+    """Turn a page's links into plain text, but for those to ``pages``, such as ``one-trial``."""
+
+    def unlink(markdown: str) -> str:
+        return PAGE_LINK.sub(lambda link: link[0] if link[2] in pages else link[1], markdown)
+
+    for cell in page.cells:
+        if cell.cell_type == "markdown":
+            cell.source = unlink(cell.source)
+        for output in cell.get("outputs", []):
+            if "text/markdown" in output.get("data", {}):
+                output.data["text/markdown"] = unlink(output.data["text/markdown"])
+    return page
+
+
+def as_download(notebook: NotebookNode) -> str:
+    """A chapter to be saved alone: it has no outputs, and no links to the pages left behind."""
+    alone = new_notebook(metadata={"kernelspec": notebook.metadata.kernelspec})
+    for cell in notebook.cells:
+        if not has_tag(cell, "injected-parameters") and not has_tag(cell, "on-request"):
+            new_cell = new_code_cell if cell.cell_type == "code" else new_markdown_cell
+            kept = {key: cell.metadata[key] for key in ("tags", "jupyter") if key in cell.metadata}
+            alone.cells.append(
+                new_cell(PAGE_LINK.sub(r"\1", cell.source), id=cell.id, metadata=kept)
+            )
+    return nbformat.writes(alone)
+
+
+def as_page(executed: NotebookNode, name: str, *, download: bool = True) -> NotebookNode:
     """The notebook as Sphinx should see it. Its metadata records the run and its conclusions."""
+    footer = [_download_link(executed, name)] if download else []
     parameters = executed.metadata.papermill.parameters
     unseen = "injected-parameters", "check"
     cells = [cell for cell in executed.cells if not any(has_tag(cell, tag) for tag in unseen)]
@@ -57,11 +90,7 @@ def as_page(executed: NotebookNode, name: str) -> NotebookNode:
                 output.data["text/html"] = _link_files(output.data["text/html"], **notes["item"])
             if "text/markdown" in output.get("data", {}):
                 output.data["text/markdown"] = flatten_links(output.data["text/markdown"])
-    link = f'<a href="notebooks/{name}.ipynb" download>Download this chapter’s notebook</a>'
-    cells = [
-        *_with_directives(cells, name),
-        new_markdown_cell(f'<p class="r2dt-source">{link}</p>'),
-    ]
+    cells = _with_directives(cells, name) + footer
     record = {"parameters": parameters, "conclusions": conclusions}
     metadata = {key: executed.metadata[key] for key in ("kernelspec", "language_info")}
     return new_notebook(cells=cells, metadata=metadata | {"r2dt": record})
@@ -73,6 +102,15 @@ def placeholder(source: NotebookNode) -> NotebookNode:
     notice = "This chapter was not executed. Run `r2dt book` without `--only` to include it."
     cells = [new_markdown_cell(f"{title}\n\n{notice}")]
     return new_notebook(cells=cells, metadata=source.metadata)
+
+
+def _download_link(notebook: NotebookNode, name: str) -> NotebookNode:
+    """From disk a browser would show the file and not save it, so book.js saves a copy instead."""
+    copy = base64.b64encode(as_download(notebook).encode()).decode()
+    link = f'<a href="notebooks/{name}.ipynb" download="{name}.ipynb" data-copy="{copy}">'
+    return new_markdown_cell(
+        f'<p class="r2dt-source">{link}Download this chapter’s notebook</a></p>'
+    )
 
 
 def _keep_tags_legal(markdown: str) -> str:
@@ -94,14 +132,14 @@ def is_for_readers(output: NotebookNode) -> bool:
     return not is_progress and "stylesheet" not in output.get("metadata", {}).get("r2dt", {})
 
 
-def _link_files(html: str, kind: str, name: str) -> str:
+def _link_files(html: str, kind: str, name: str, has_data: bool = False) -> str:
     stem = f"{kind}s/{name}"
     html = re.sub(
         r'<img src="data:[^"]*"([^>]*)>',
         rf'<a href="{stem}.png"><img src="{stem}.png"\1></a>',
         html,
     )
-    links = file_links(kind, name)
+    links = file_links(kind, name, has_data)
     return html.replace("</figcaption>", f' <span class="r2dt-files">{links}</span></figcaption>')
 
 

@@ -4,6 +4,7 @@ Everything is an ordinary notebook output, so it reads the same in Jupyter and i
 """
 
 import base64
+import os
 import re
 from collections.abc import Mapping
 from html import escape
@@ -24,6 +25,8 @@ from r2dt.simulation.estimates import Support
 from r2dt_tools.book.table import Table, minus
 
 SAVED_FORMS = {"figure": {"PNG": "png", "PDF": "pdf"}, "table": {"CSV": "csv", "LaTeX": "tex"}}
+# What MyST or Jupyter could read as markup: anywhere, or at the start of a line, or as an address.
+MARKUP = re.compile(r"[!#$&*+:<=>@\[\\\]^_`{|}~]|(?<!\w)[-%]|\.(?!\d)|(?<=\d)\)(?= )")
 LEADS = {
     Support.BORNE_OUT: "**{}**",
     Support.TOO_SMALL: "*This run is too small to tell whether a conclusion holds, because its "
@@ -50,6 +53,13 @@ def begin() -> None:
 def say(markdown: str) -> None:
     """Show the book's own prose, with numbers computed in this run."""
     display(Markdown(_typeset(markdown)))
+
+
+def plain(name: object) -> str:
+    """A user's words, made safe to put in the Markdown of :func:`say` and :func:`conclude`."""
+    text = MARKUP.sub(lambda sign: f"&#{ord(sign[0])};", " ".join(str(name).split()))
+    # Jupyter looks for mathematics in the finished page, but not across an element's edge.
+    return re.sub("&#(36|92);", r"<span>\g<0></span>", text)
 
 
 def quote(*lines: object, verbatim: bool = False) -> None:
@@ -81,17 +91,25 @@ def conclude(
     display(Markdown(text), metadata=_note(conclusion=record))
 
 
-def figure(picture: Figure, name: str, caption: str, alt: str) -> None:
-    """Show a figure. If the working folder has a ``figures`` folder, save it there too."""
+def figure(
+    picture: Figure, name: str, caption: str, alt: str, *, data: pd.DataFrame | None = None
+) -> None:
+    """Show a figure. If the working folder has a ``figures`` folder, save it there too.
+
+    The numbers that it draws, if given as ``data``, are saved beside it as CSV.
+    """
     png, alt = style.render(picture), " ".join(alt.split())
     share = picture.get_figwidth() / style.WIDTH
     narrow = f' style="max-width:{760 * share:.0f}px"' if share < 1 else ""
     if Path("figures").is_dir():
         write_whole(Path("figures", f"{name}.png"), png)
-        style.save(picture, Path("figures", f"{name}.pdf"))
+        for ending in ("pdf", "svg") if os.environ.get("R2DT_SVG") else ("pdf",):
+            style.save(picture, Path("figures", f"{name}.{ending}"))
+        if data is not None:
+            _save_csv(Path("figures", f"{name}.csv"), data)
     source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
     image = f'<img src="{source}" alt="{escape(alt)}"{narrow}>'
-    _show("figure", name, f"{image}{_caption(name, caption)}")
+    _show("figure", name, f"{image}{_caption(name, caption)}", has_data=data is not None)
 
 
 def table(
@@ -103,7 +121,7 @@ def table(
     """
     typeset = content if isinstance(content, Table) else Table.of(content, **layout)
     if Path("tables").is_dir():
-        write_whole(Path("tables", f"{name}.csv"), to_csv(typeset.data))
+        _save_csv(Path("tables", f"{name}.csv"), typeset.data)
         write_whole(Path("tables", f"{name}.tex"), typeset.latex(f"{_number(name)} {caption}"))
     scroller = f'<div class="r2dt-scroll" tabindex="0">{typeset.html()}</div>'
     if fold:
@@ -131,16 +149,22 @@ def index(items: Mapping[str, tuple[str, str]]) -> None:
     say("\n".join(lines))
 
 
-def file_links(kind: str, name: str) -> str:
+def file_links(kind: str, name: str, has_data: bool = False) -> str:
     """Links to the saved forms of a figure or a table."""
-    forms = SAVED_FORMS[kind].items()
+    forms = (SAVED_FORMS[kind] | ({"CSV": "csv"} if has_data else {})).items()
     return " ".join(f'<a href="{kind}s/{name}.{ending}">{form}</a>' for form, ending in forms)
 
 
-def _show(kind: str, name: str, body: str) -> None:
+def _save_csv(path: Path, data: pd.DataFrame) -> None:
+    text = to_csv(data)
+    # Without a byte order mark, Excel reads − and ± in the computer's own code page.
+    write_whole(path, text.encode("ascii" if text.isascii() else "utf-8-sig", "backslashreplace"))
+
+
+def _show(kind: str, name: str, body: str, **facts: bool) -> None:
     anchor = name if _number(name) else f"{kind}-{name}"
     html = f'<figure class="r2dt-{kind}" id="{escape(anchor)}">{body}</figure>'
-    display(HTML(html), metadata=_note(item={"kind": kind, "name": name}))
+    display(HTML(html), metadata=_note(item={"kind": kind, "name": name, **facts}))
 
 
 def _number(name: str) -> str:

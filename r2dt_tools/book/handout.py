@@ -108,7 +108,8 @@ def _readme(numbers: dict[str, int | None], solutions: bool) -> bytes:
 
 def _student_copy(path: Path, chapter: int | None, solutions: bool) -> bytes:
     notebook, exercises = json.loads(path.read_bytes()), count(1)
-    cells = [cell for cell in notebook["cells"] if solutions or "solution" not in _tags(cell)]
+    dropped = {"on-request"} if solutions else {"on-request", "solution"}
+    cells = [cell for cell in notebook["cells"] if dropped.isdisjoint(_tags(cell))]
     for cell in cells:
         text, tags = _relink("".join(cell["source"])), _tags(cell)
         if cell is cells[0] and chapter:

@@ -34,3 +34,9 @@ addEventListener("click", (event) => {
   event.stopPropagation();
   link.closest(".admonition-title").click();
 }, { capture: true });
+
+// From disk, a browser shows a notebook's JSON and will not save it. It does save a copy in the page.
+addEventListener("click", (event) => {
+  const link = event.target.closest("a[data-copy]");
+  if (link && location.protocol === "file:") link.href = `data:application/x-ipynb+json;base64,${link.dataset.copy}`;
+});
