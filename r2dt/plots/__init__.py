@@ -3,6 +3,7 @@
 from r2dt.plots.beliefs import beliefs, draw_belief, draw_observed, draw_ranges
 from r2dt.plots.pathways import draw_pathways, pathway_grid
 from r2dt.plots.results import differences, scenario_curves, selection_bars, selection_by_size
+from r2dt.plots.sheets import styled, use_style
 from r2dt.plots.style import (
     dose_axis,
     dose_colours,
@@ -50,5 +51,7 @@ __all__ = [
     "selection_bars",
     "selection_by_size",
     "stopping_trade",
+    "styled",
+    "use_style",
     "utility_contours",
 ]

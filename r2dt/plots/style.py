@@ -8,7 +8,6 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
-import seaborn as sns
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex, to_rgb
@@ -17,6 +16,7 @@ from matplotlib.patches import Patch
 
 from r2dt.errors import InputError
 from r2dt.files.output import write_whole
+from r2dt.plots.sheets import styled, use_style  # noqa: F401
 from r2dt.trial import Trial
 from r2dt.utility import EffToxContour, EffToxU, Utility
 
@@ -28,27 +28,6 @@ WIDTH = 7.4  # inches: a figure's 10-point text then matches the page's
 FORMATS = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
-def use_style() -> None:
-    """Make the book's look Matplotlib's default."""
-    sns.set_theme(context="paper", style="ticks", palette=[BLUE, ORANGE, GREEN, RED, PINK, GREY])
-    sizes = ("font.size", "axes.labelsize", "axes.titlesize", "legend.fontsize", "figure.labelsize")
-    settings: Any = dict.fromkeys(sizes, 10) | {
-        "font.sans-serif": ["DejaVu Sans"],
-        "xtick.labelsize": 9,
-        "ytick.labelsize": 9,
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "lines.linewidth": 1.8,
-        "legend.frameon": False,
-        "legend.columnspacing": 1.2,
-        "legend.handletextpad": 0.5,
-        "figure.constrained_layout.h_pad": 0.06,
-        "figure.constrained_layout.w_pad": 0.06,
-        "pdf.fonttype": 42,
-    }
-    mpl.rcParams.update(settings)
-
-
 def ink(strength: float = 1.0) -> str:
     """The style's colour for text, thinned towards its background, which is ``ink(0)``."""
     text, paper = (np.array(to_rgb(mpl.rcParams[key])) for key in ("text.color", "axes.facecolor"))
@@ -56,9 +35,12 @@ def ink(strength: float = 1.0) -> str:
 
 
 def resize(figure: Figure, height: float, width: float = 1.0) -> None:
-    """Set a height in inches and a width in pages, as they would be with 10-point text."""
+    """Set a height in inches and a width in pages, as they would be with 10-point text.
+
+    The width grows half as fast as the text, which is therefore larger on a slide.
+    """
     scale = mpl.rcParams["font.size"] / 10
-    figure.set_size_inches(scale * width * WIDTH, scale * height)
+    figure.set_size_inches((1 + scale) / 2 * width * WIDTH, scale * height)
 
 
 def panels(
@@ -124,9 +106,10 @@ def dose_label(trial: Trial) -> str:
 
 
 def render(figure: Figure, form: str = "png") -> bytes:
-    """A figure's bytes, on white so that it reads in either theme, and without a date."""
+    """A figure's bytes, the same each time: with no date, and no random names in an SVG."""
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=form, dpi=170, facecolor="white", metadata=FORMATS[form])
+    with mpl.rc_context({"svg.hashsalt": "r2dt"}):
+        figure.savefig(buffer, format=form, metadata=FORMATS[form])
     return buffer.getvalue()
 
 
