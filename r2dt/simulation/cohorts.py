@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from r2dt.designs.choices import NO_DOSE
+from r2dt.designs.choices import NO_DOSE, Choices
 from r2dt.designs.dose_finder import DoseFinder
+from r2dt.errors import InputError
 from r2dt.models.posterior import Posterior
 from r2dt.numerics.distinct import distinct_rows
+from r2dt.numerics.remembering import is_own
 from r2dt.simulation.patients import LatentPatients
 from r2dt.simulation.screening import can_screen, close_calls, sketch
 from r2dt.trial import Counts
@@ -47,6 +49,7 @@ def run_cohorts(
     state = Running(Counts(*tallies[:3].reshape(3, *shape, -1)), dose, selected, stop_reason)
     # Designs that read the same data through the same prior share their posteriors.
     readers = [None if i in known else (each.prior, each.needs) for i, each in enumerate(designs)]
+    distinct_readers = [each for i, each in enumerate(readers) if each and readers.index(each) == i]
     treated = 0
     for stage, sample_size in enumerate(trial.sample_sizes):
         open_trials = np.flatnonzero(dose != NO_DOSE)
@@ -61,7 +64,7 @@ def run_cohorts(
 
         counts = Counts(tallies[0], tallies[1], tallies[2], tallies[3], given)
         design_of = open_trials // (shape[1] * shape[2])
-        for reader in filter(None, dict.fromkeys(readers)):
+        for reader in distinct_readers:
             sharing = np.array([each == reader for each in readers])[design_of]
             if sharing.any():
                 trials = open_trials[sharing]
@@ -92,12 +95,27 @@ def decide_all(designs: Sequence[DoseFinder], counts: Counts, design_of: Integer
                 if len(rows := np.flatnonzero(wanted[index, batch])):
                     posterior = fit[rows]
                     choices = design.choose(some[rows], posterior)
-                    dose = np.where(choices.ends(), NO_DOSE, choices.dose)
-                    results = dose, choices.selection(), choices.stop_reasons()
-                    decided[:, index, batch[rows]] = results
+                    decided[:, index, batch[rows]] = results = _results(choices)
+                    if not is_own(design):
+                        _check_it_repeats(design, some[rows], posterior, results)
                     if quick:
                         undecided[index, batch[rows]] = close_calls(design, choices, posterior)
     return decided[:, design_of, data_set_of]
+
+
+def _results(choices: Choices) -> Integers:
+    dose = np.where(choices.ends(), NO_DOSE, choices.dose)
+    return np.stack([dose, choices.selection(), choices.stop_reasons()])
+
+
+def _check_it_repeats(design: DoseFinder, counts: Counts, fit: Posterior, first: Integers) -> None:
+    """Equal data sets share one decision, so a toss of a coin would be shared by all of them."""
+    for rows in np.linspace(0, first.shape[1] - 1, 48, dtype=int).reshape(6, -1):
+        if (_results(design.choose(counts[rows], fit[rows])) != first[:, rows]).any():
+            raise InputError(
+                f"{type(design).__name__} decided differently when given the same patients again; "
+                "a design must be a function of its data, so take out anything random"
+            )
 
 
 def _batches(rows: Integers, data_sets: Counts, design: DoseFinder) -> list[Integers]:
