@@ -24,9 +24,9 @@ from r2dt_tools.book import inputs
 from r2dt_tools.store.folder import Store
 
 MAX_SOCKET_PATH = 100  # bytes; systems allow 103 to 107
-# The same numbers and pictures whatever the machine's cores and the user's Matplotlib settings.
+# The same numbers and pictures whatever the machine's cores and the user's own settings.
 SETTINGS = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-SETTINGS["MATPLOTLIBRC"] = os.devnull
+SETTINGS |= {"MATPLOTLIBRC": os.devnull, "PYTHONSTARTUP": "", "R2DT_STYLE": "", "R2DT_SVG": ""}
 SETTINGS["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # or older kernels warn about their debugger
 # The cells that the builder puts around a chapter's own. They bind no name.
 OPENING = "__import__('r2dt_tools.book.inputs').book.inputs.begin({!r}, {!r}, {!r})"
@@ -34,7 +34,11 @@ CLOSING = "__import__('r2dt_tools.book.inputs').book.inputs.end()"
 
 
 def parameter_names(notebook: Path | NotebookNode) -> list[str]:
-    return list(papermill.inspect_notebook(_read(notebook)))
+    """Papermill's own inspection would skip a line with an ``=`` in its comment."""
+    cells = [
+        cell for cell in _read(notebook).cells if "parameters" in cell.metadata.get("tags", [])
+    ]
+    return re.findall(r"(?m)^(\w+) *(?::[^=\n]*)?=(?!=)", cells[0].source if cells else "")
 
 
 def execute(notebook: Path, parameters: dict[str, Any], folder: Path) -> NotebookNode:
@@ -62,7 +66,7 @@ class Execution:
         self._kernels: list[AsyncKernelManager] = []
         self._is_cancelled = False
 
-    def run(self, folder: Path, store: Store | None) -> NotebookNode:
+    def run(self, folder: Path, store: Store | None, **variables: str) -> NotebookNode:
         """Return the notebook with its outputs. Its simulations use the store, if there is one."""
         notebook = copy.deepcopy(self.notebook)
         if store:
@@ -76,7 +80,7 @@ class Execution:
                     None,
                     self.parameters,
                     kernel_name="python3",
-                    kernel_manager_class=self._manager(folder, Path(scratch)),
+                    kernel_manager_class=self._manager(folder, Path(scratch), variables),
                     progress_bar=False,
                     start_timeout=180,
                     extra_arguments=["--log-level=CRITICAL"],  # errors are raised, not logged
@@ -112,12 +116,13 @@ class Execution:
         cause = "{ename}: {evalue}".format_map(execute_reply["content"])
         raise BuildError(f"{where}: " + re.sub(r"\x1b\[[0-9;]*m", "", cause))
 
-    def _manager(self, folder: Path, scratch: Path) -> type[AsyncKernelManager]:
+    def _manager(self, folder: Path, scratch: Path, variables: dict) -> type[AsyncKernelManager]:
         """A kernel that leaves files only in ``scratch``, however it ends."""
         kernels, sockets = self._kernels, str(scratch / "k")
         has_sockets = os.name != "nt" and len(os.fsencode(sockets)) < MAX_SOCKET_PATH
         transport, address = ("ipc", sockets) if has_sockets else ("tcp", "127.0.0.1")
-        environment = os.environ | SETTINGS | {"TMPDIR": str(scratch)}
+        environment = os.environ | SETTINGS | variables
+        environment |= {"TMPDIR": str(scratch), "IPYTHONDIR": str(scratch)}
 
         class Manager(AsyncKernelManager):
             def __init__(self, **options: Any) -> None:

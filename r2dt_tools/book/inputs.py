@@ -71,7 +71,8 @@ def begin(folder: str, fresh: bool, run: str) -> None:
 def end() -> None:
     """In a chapter's kernel: tell the builder what was simulated, and what was read."""
     assert Replay.default_store
-    if multiprocessing.active_children():
+    # Processes are numbered as they are made, so this tells of any, even those that have ended.
+    if multiprocessing.Process().name != "Process-1":
         _seen["workers"] = UNKNOWABLE
     print(json.dumps({"simulations": Replay.default_store.tally, "inputs": _seen}))
 

@@ -113,14 +113,33 @@ r2dt.simulate(study.design(), study.scenarios, 2)
         "import subprocess, sys; subprocess.run([sys.executable, '-c', ''])",
         "!echo",
         "import joblib; joblib.Parallel(2)([joblib.delayed(abs)(1)])",
+        *(
+            f"import multiprocessing as m\nwith m.get_context({how!r}).Pool(1) as p: p.apply(int)"
+            for how in ("spawn", "forkserver")
+        ),
         "import socket; socket.getaddrinfo('127.0.0.1', None)",
     ],
-    ids=["a program", "the shell", "workers", "the network"],
+    ids=["a program", "the shell", "workers", "spawn", "forkserver", "the network"],
 )
 def test_a_chapter_whose_reading_cannot_be_seen_is_never_reused(tmp_path, code):
     chapter, store = Chapter("a", notebook(code), SETTINGS), Store(tmp_path)
     chapter.execute(store)
     assert not chapter.stored(store)
+
+
+def test_a_parameter_is_obeyed_whatever_its_comment():
+    (chapter := notebook()).cells[1].source = "trials = 10000  # SE = 0.5\nseed: int = 0\nx == 1"
+    assert Chapter("a", chapter, SETTINGS | {"x": 1}).execution.parameters == SETTINGS
+
+
+@slow
+def test_a_users_ipython_settings_change_nothing(tmp_path, monkeypatch):
+    (startup := tmp_path / "profile_default" / "startup").mkdir(parents=True)
+    (startup / "mine.py").write_text("import numpy; numpy.set_printoptions(precision=1)")
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+    monkeypatch.setenv("PYTHONSTARTUP", str(startup / "mine.py"))
+    executed = run_file(tmp_path / "a.ipynb", "import numpy; print(numpy.array([0.125]))")
+    assert executed.cells[-1].outputs[0].text == "[0.125]\n"
 
 
 @slow
