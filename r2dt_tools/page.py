@@ -4,7 +4,7 @@
 from r2dt.designs.decision import WHY_IT_STOPS, prior_warnings
 from r2dt.elicitation.answers import percent, trade_off_question
 from r2dt.files.study_file import study_path
-from r2dt_tools.book.display import begin, conclude, embed, figure, index, quote, say, table
+from r2dt_tools.book.display import begin, conclude, embed, figure, index, plain, quote, say, table
 from r2dt_tools.book.exercises import check
 from r2dt_tools.book.explorers import (
     lottery_explorer,
