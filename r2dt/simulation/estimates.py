@@ -57,9 +57,13 @@ class Estimate:
         errors = f"{column.removesuffix('_pct')}_se"
         return cls(table[column].to_numpy(), table[errors if errors in table else "se"].to_numpy())
 
-    def average(self) -> "Estimate":
-        """The mean of independent estimates, such as those of a fixed set of scenarios."""
-        return Estimate(np.mean(self.mean), np.linalg.norm(self.se) / np.size(self.se))
+    def average(self, independent: bool = True) -> "Estimate":
+        """The mean of several estimates, such as those of a fixed set of scenarios.
+
+        Scenarios that share their patients are not ``independent``: their errors may not cancel.
+        """
+        total = np.linalg.norm(self.se) if independent else np.sum(self.se)
+        return Estimate(np.mean(self.mean), total / np.size(self.se))
 
     def __getitem__(self, rows: Any) -> "Estimate":
         return Estimate(self.mean[rows], self.se[rows])
@@ -98,6 +102,9 @@ class Estimate:
         return Support.of([self.above(low), self.below(high)])
 
     def __format__(self, spec: str) -> str:
+        if np.ndim(self.mean):  # a line for each, after its label or its position
+            rows = zip(pd.Series(self.mean).items(), self.se, strict=True)
+            return "\n".join(f"{name}: {Estimate(mean, se):{spec}}" for (name, mean), se in rows)
         spec = spec or ".1f"
         return f"{self.mean:{spec}} ± {self.margin:{spec.lstrip('+')}}"
 

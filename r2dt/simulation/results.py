@@ -114,6 +114,15 @@ class Results:
         labels = {"baseline": np.array(baseline), "measure": np.array(measure)}
         return self._table(labels | columns, by_sample_size, [design])
 
+    def estimate(self, design: str, measure: str = "correct", less: str | None = None) -> Estimate:
+        """A design's measure, indexed by scenario; or its paired lead over the design ``less``."""
+        table = self.difference(design, design if less is None else less, measure)
+        mean, error = table["difference"], table["se"]
+        if less is None:  # the names have been checked by now
+            table = self.summary().query("design == @design")
+            mean, error = table[measure], table[f"{measure}_se"]
+        return Estimate(mean.set_axis(list(self.scenarios)), error.set_axis(list(self.scenarios)))
+
     def mean_difference(
         self, design: str, baseline: str, measure: str = "correct", by_sample_size: bool = False
     ) -> pd.DataFrame:

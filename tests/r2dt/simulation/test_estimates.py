@@ -16,6 +16,7 @@ def test_means_and_errors_by_hand():
     assert vars(Estimate.of([2, 4, 6])) == pytest.approx({"mean": 4, "se": 2 / 3**0.5})
     pair = Estimate(np.array([1.0, 5.0]), np.array([3.0, 4.0]))
     assert vars(pair.average()) == {"mean": 3, "se": 2.5}
+    assert vars(pair.average(independent=False)) == {"mean": 3, "se": 3.5}
     assert vars(pair[1] - pair[0]) == {"mean": 4, "se": 5}
     assert f"{CLEAR:+.2f}" == "+5.00 ± 1.96"
 
@@ -25,6 +26,29 @@ def test_rows_take_their_own_errors(paper):
     for table, column in (results.summary(), "correct"), (results.selection(), "selected_pct"):
         share = Estimate.of_rows(table, column)
         assert share.se == pytest.approx(np.sqrt(share.mean * (100 - share.mean) / 50))
+
+
+def test_an_array_of_estimates_prints_a_line_for_each(paper):
+    pair = Estimate(np.array([1.0, -5.0]), np.array([1.0, 2.0]))
+    assert (str(pair), f"{pair:+.0f}") == ("0: 1.0 ± 2.0\n1: -5.0 ± 3.9", "0: +1 ± 2\n1: -5 ± 4")
+    names = ["R2DT (1)", "EffToxU (2)"]
+    results = r2dt.simulate(paper.pick_designs(names), paper.pick_scenarios([9, 3]), 40)
+    rows, named = (
+        Estimate.of_rows(results.difference(*names)),
+        results.estimate(names[0], less=names[1]),
+    )
+    assert str(rows) == f"0: {rows[0]}\n1: {rows[1]}"
+    assert str(named) == f"9: {rows[0]}\n3: {rows[1]}"
+
+
+def test_results_give_one_measure_by_scenario(paper):
+    names = ["R2DT (1)", "EffToxU (2)"]
+    results = r2dt.simulate(paper.pick_designs(names), paper.pick_scenarios([9, 3]), 40)
+    none = results.selection().query("design == 'EffToxU (2)' and dose == 'none'").iloc[0]
+    stops = results.estimate("EffToxU (2)", "no_dose")["9"]
+    assert (stops.mean, stops.se) == pytest.approx((none["selected_pct"], none["selected_se"]))
+    with pytest.raises(r2dt.InputError, match="'R2DT' is not in these results"):
+        results.estimate("R2DT")
 
 
 @pytest.mark.parametrize(
