@@ -25,29 +25,28 @@ EXACT = 1e-5  # a miss this small, in probability, is no miss
 
 def first_guess(answers: OutcomeAnswers, outcome: str) -> Floats:
     """The logs of an attitude from which to start fitting a whole interview."""
-    starts = _starts(*_gains_and_chances(answers, outcome))
+    starts = _starts(*_as_arrays(answers, outcome))
     return starts[0] if len(starts) == 1 else prediction.logs_of(fit_attitude(answers, outcome))
 
 
 def fit_attitude(answers: OutcomeAnswers, outcome: str) -> Attitude:
     """The attitude whose certainty equivalents are nearest to one outcome's answers."""
     lotteries = answers.lotteries
-    gains, chances = _gains_and_chances(answers, outcome)
+    gains, chances, kinds = _as_arrays(answers, outcome)
 
     def attitude_at(logs: Floats) -> Attitude:
         return Attitude(answers.reference, *np.exp(logs))
 
     def misses(logs: Floats) -> Floats:
         attitude = attitude_at(logs)
-        return (
-            attitude.gain_worth((attitude.value(gains[:, :2]) * chances).sum(axis=1)) - gains[:, 2]
-        )
+        expected = (attitude.value(gains[:, :2]) * chances).sum(axis=1)
+        return attitude.gain_worth(expected) - gains[:, 2]
 
     def fit_from(start: Floats) -> OptimizeResult:
         inside = start.clip(LOWEST + 1e-6, HIGHEST - 1e-6)
         return least_squares(misses, inside, bounds=(LOWEST, HIGHEST), **TIGHT)
 
-    fits = [fit_from(start) for start in _starts(gains, chances)]
+    fits = [fit_from(start) for start in _starts(gains, chances, kinds)]
     best = min(fits, key=lambda fit: fit.cost)
     if len(fits) > 1:
         # With a side unasked there can be a second solution, along the least determined direction.
@@ -64,23 +63,24 @@ def fit_attitude(answers: OutcomeAnswers, outcome: str) -> Attitude:
     for rival in fits:
         if np.abs(rival.fun).max() < EXACT / 10 and np.abs(rival.x - best.x).max() > 1e-2:
             unfixed = PARAMETERS[int(np.abs(rival.x - best.x).argmax())]
-            lacking = "gains" if not np.all(gains[:, :2] >= 0, axis=1).any() else "losses"
+            lacking = "losses" if "gains" in kinds else "gains"
             raise _ask_also(answers, outcome, lacking, f"more than one value of {unfixed} fits")
     return attitude_at(best.x)
 
 
-def _gains_and_chances(answers: OutcomeAnswers, outcome: str) -> tuple[Floats, Floats]:
-    """Each lottery's two outcomes and answer, as gains, and its two chances; or a refusal."""
+def _as_arrays(answers: OutcomeAnswers, outcome: str) -> tuple[Floats, Floats, np.ndarray]:
+    """Each lottery's two outcomes and answer, as gains, its chances and its kind; or a refusal."""
     lotteries, direction = answers.lotteries, 1 if outcome == "efficacy" else -1
     # A rough answer can fall at or just past a lottery's end, and is usable if others help.
     slack = leeway(rounding_of([each.certain for each in lotteries])) if len(lotteries) > 3 else 0
     for index, lottery in enumerate(lotteries):
         if cause := _fault(lottery, slack):
             raise _ask_again(answers, outcome, index, cause)
-    points = np.array([[*lottery.between, lottery.certain] for lottery in lotteries]).reshape(-1, 3)
-    gains = direction * (points - answers.reference)
-    _check_coverage(answers, outcome, gains)
-    return gains, np.array([[lottery.chance, 1 - lottery.chance] for lottery in lotteries])
+    kinds = np.array([lottery.kind(answers.reference, outcome) for lottery in lotteries], dtype=str)
+    _check_coverage(answers, outcome, kinds)
+    points = np.array([[*lottery.between, lottery.certain] for lottery in lotteries])
+    chances = np.array([[lottery.chance, 1 - lottery.chance] for lottery in lotteries])
+    return direction * (points - answers.reference), chances, kinds
 
 
 def _fault(lottery: Lottery, slack: float) -> str | None:
@@ -111,14 +111,8 @@ def _ask_also(answers: OutcomeAnswers, outcome: str, kind: str, cause: str) -> A
     return AnswerError((outcome, "lotteries"), f'{cause}. Also ask: "{question}"')
 
 
-def _kinds(gains: Floats) -> np.ndarray:
-    ends = gains[:, :2]
-    return np.select([ends.min(axis=1) >= 0, ends.max(axis=1) <= 0], ["gains", "losses"], "mixed")
-
-
-def _check_coverage(answers: OutcomeAnswers, outcome: str, gains: Floats) -> None:
+def _check_coverage(answers: OutcomeAnswers, outcome: str, kinds: np.ndarray) -> None:
     """Lotteries on one side fix only that side's power; each mixed one fixes one thing more."""
-    kinds = _kinds(gains)
     distinct_mixed = {
         frozenset(
             zip(lottery.between, np.round([lottery.chance, 1 - lottery.chance], 9), strict=True)
@@ -137,9 +131,8 @@ def _check_coverage(answers: OutcomeAnswers, outcome: str, gains: Floats) -> Non
         raise _ask_also(answers, outcome, lacking[0], cause)
 
 
-def _starts(gains: Floats, chances: Floats) -> list[Floats]:
+def _starts(gains: Floats, chances: Floats, kinds: np.ndarray) -> list[Floats]:
     """Starting points. With one lottery of each kind, the only one is the exact solution."""
-    kinds = _kinds(gains)
     weights = np.column_stack([chances, -np.ones(len(chances))])
     candidates = []
     for kind in "gains", "losses":
@@ -165,6 +158,6 @@ def _power(sizes: Floats, weights: Floats) -> float:
         return float(weights @ (sizes / sizes.max()) ** power)
 
     low, high = np.exp([LOWEST[1], HIGHEST[1]])
-    if excess(low) >= 0 or excess(high) <= 0:
-        return float(low if excess(low) >= 0 else high)
-    return float(brentq(excess, low, high, xtol=1e-14))
+    if excess(low) >= 0:
+        return float(low)
+    return float(high if excess(high) <= 0 else brentq(excess, low, high, xtol=1e-14))

@@ -9,7 +9,7 @@ import numpy as np
 
 from r2dt.elicitation.answers import OUTCOMES, Answers, percent
 from r2dt.elicitation.joint_fit import STRAY, USUAL_AVERSIONS, USUAL_POWERS
-from r2dt.elicitation.prediction import HIGHEST, LOWEST, Misses, position_of
+from r2dt.elicitation.prediction import Misses, position_of
 from r2dt.elicitation.ranges import Range, parameter_ranges
 from r2dt.utility import R2DTUtility
 
@@ -67,7 +67,7 @@ def _contradictions(answers: Answers, utility: R2DTUtility, rounding: float) -> 
     """The answer with the largest standardised residual, if noise would not explain it."""
     given = answers.given()
     residuals = given - answers.predicted(utility).clip(0, 1)
-    slopes = Misses(answers).slopes(position_of(utility).clip(LOWEST, HIGHEST))
+    slopes = Misses(answers).slopes(position_of(utility))
     # The fit bends towards each answer, so a residual shows only a share of the answer's error.
     shown = (1 - np.diag(slopes @ np.linalg.pinv(slopes))).clip(LEAST_SHOWN)
     sizes = np.abs(residuals) / np.sqrt(shown * (NOISE**2 + rounding**2 / 12))
@@ -81,34 +81,20 @@ def _absurd(ranges: dict[str, Range]) -> Iterator[Doubt]:
     for outcome in OUTCOMES:
         gain, loss = (ranges[f"{outcome}_{side}_power"] for side in ("gain", "loss"))
         for side, power in ("gain", gain), ("loss", loss):
-            if unusual := _unusual(power, USUAL_POWERS):
-                meaning = (
-                    f"a {side} of 20 points would count {figure_of(2**power.estimate)} times as "
-                    f"much as a {side} of 10"
-                )
-                yield (
-                    power.rests_on,
-                    f"leads to an extreme {outcome} {side} power {unusual}: {meaning}",
-                )
+            times = figure_of(2**power.estimate)
+            meaning = f"a {side} of 20 points would count {times} times as much as a {side} of 10"
+            yield from _extreme(power, f"{outcome} {side} power", USUAL_POWERS, meaning)
         aversion = ranges[f"{outcome}_loss_aversion"]
-        if unusual := _unusual(aversion, USUAL_AVERSIONS):
-            small, large = aversion.estimate * np.array([0.1, 0.3]) ** (
-                loss.estimate - gain.estimate
-            )
-            meaning = (
-                f"a loss would count {figure_of(small)} times as much as an equal gain at 10 "
-                f"points, and {figure_of(large)} times at 30"
-            )
-            yield (
-                aversion.rests_on,
-                f"leads to an extreme {outcome} loss aversion {unusual}: {meaning}",
-            )
+        small, large = aversion.estimate * np.array([0.1, 0.3]) ** (loss.estimate - gain.estimate)
+        meaning = (
+            f"a loss would count {figure_of(small)} times as much as an equal gain at 10 "
+            f"points, and {figure_of(large)} times at 30"
+        )
+        yield from _extreme(aversion, f"{outcome} loss aversion", USUAL_AVERSIONS, meaning)
     for (name, end), meaning in AT_THE_ENDS.items():
-        if abs(ranges[name].estimate - end) < 0.005:
-            yield (
-                ranges[name].rests_on,
-                f"leads to a weight {name} of {end}, which says that {meaning}",
-            )
+        weight = ranges[name]
+        if abs(weight.estimate - end) < 0.005:
+            yield weight.rests_on, f"leads to a weight {name} of {end}, which says that {meaning}"
 
 
 def _loose(ranges: dict[str, Range]) -> Iterator[Doubt]:
@@ -120,12 +106,12 @@ def _loose(ranges: dict[str, Range]) -> Iterator[Doubt]:
             yield weight.rests_on, f"leaves the weight {name} poorly fixed: {between}"
 
 
-def _unusual(parameter: Range, usual: tuple[float, float]) -> str:
+def _extreme(found: Range, name: str, usual: tuple[float, float], meaning: str) -> Iterator[Doubt]:
     low, high = usual
-    is_far = not low / FAR <= parameter.estimate <= high * FAR
-    if is_far or parameter.high < low or parameter.low > high:
-        return f"of {figure_of(parameter.estimate)} (we expect {low:g} to {high:g})"
-    return ""
+    is_far = not low / FAR <= found.estimate <= high * FAR
+    if is_far or found.high < low or found.low > high:
+        size = f"{figure_of(found.estimate)} (we expect {low:g} to {high:g})"
+        yield found.rests_on, f"leads to an extreme {name} of {size}: {meaning}"
 
 
 def figure_of(number: float) -> str:

@@ -8,9 +8,8 @@ from itertools import combinations, product
 
 import numpy as np
 
-from r2dt.elicitation.answers import OUTCOMES, Answers, Lottery, OutcomeAnswers
-from r2dt.elicitation.prediction import Misses
-from r2dt.elicitation.questions import LOTTERY_KINDS, imaginary_panel, lottery_slots, stakes_at
+from r2dt.elicitation.answers import Answers, Lottery, OutcomeAnswers
+from r2dt.elicitation.questions import ask_panel, lottery_slots, stakes_at, subset
 from r2dt.values import Point
 
 EARLIER_COUNT = 18
@@ -28,14 +27,9 @@ def earlier_questions(efficacy_reference: float, toxicity_reference: float) -> A
         for (low, high), rate in product(_pairs(efficacy_reference), _rates(toxicity_reference))
         if rate <= 0.7 and high - low > 0.049
     )
-    questions: list = [*efficacy.lotteries, *toxicity.lotteries, *trade_offs]
-    picked = [questions[index] for index in _exchange(Answers(efficacy, toxicity, trade_offs))]
-    count = len(LOTTERY_KINDS)
-    return Answers(
-        OutcomeAnswers(efficacy_reference, tuple(picked[:count])),
-        OutcomeAnswers(toxicity_reference, tuple(picked[count : 2 * count])),
-        tuple(sorted(picked[2 * count :])),
-    )
+    pool = Answers(efficacy, toxicity, trade_offs)
+    picked = subset(pool, _exchange(pool))
+    return Answers(picked.efficacy, picked.toxicity, tuple(sorted(picked.trade_offs)))
 
 
 def _rates(reference: float) -> list[float]:
@@ -51,15 +45,12 @@ def _pairs(reference: float) -> list[Point]:
 
 
 def _exchange(pool: Answers) -> list[int]:
-    misses, panel, slots = Misses(pool), imaginary_panel(), lottery_slots(pool)
-    slopes = np.array([misses.slopes(position) for position in panel])
-    unanswerable = np.array([misses(position) for position in panel]) > 0.95
-    slopes[unanswerable] = 0
+    panel, slopes, unanswerable = ask_panel(pool)
     moves = np.array([stakes_at(position, pool, np.linspace(0, 1, 6)) for position in panel])
     stakes = moves @ moves.mT / moves.shape[-1]
 
-    lotteries = sum(len(getattr(pool, outcome).lotteries) for outcome in OUTCOMES)
-    share, wanted = unanswerable.mean(axis=0)[lotteries:], EARLIER_COUNT - len(slots)
+    slots, lotteries = lottery_slots(pool), len(pool.given()) - len(pool.trade_offs)
+    share, wanted = unanswerable[lotteries:], EARLIER_COUNT - len(slots)
     slots += [lotteries + np.flatnonzero(share <= max(0.1, np.sort(share)[wanted]))] * wanted
     chosen: dict[int, int] = {}
     for _sweep, (slot, candidates) in product(range(3), enumerate(slots)):

@@ -4,6 +4,7 @@ from r2dt.elicitation.answers import percent, predicted_trade_off
 from r2dt.utility import R2DTUtility
 
 STEP = 0.1  # every sentence is about a change of ten points, where there is room for one
+WORDS = {"efficacy": ("response", "fall", "rise"), "toxicity": ("toxicity", "rise", "fall")}
 
 
 def in_words(utility: R2DTUtility) -> list[str]:
@@ -16,12 +17,12 @@ def in_words(utility: R2DTUtility) -> list[str]:
         f"Above it, {above}.",
         _loss_against_gain(utility, "efficacy"),
         _loss_against_gain(utility, "toxicity"),
-        *_reversed_interaction(utility),
+        *reversed_interaction(utility),
     ]
 
 
-def _points(change: float, digits: int = 1) -> str:
-    size = round(100 * change, digits)
+def _points(change: float) -> str:
+    size = round(100 * change, 1)
     return f"{size:g} point{'' if size == 1 else 's'}"
 
 
@@ -43,9 +44,7 @@ def _loss_against_gain(utility: R2DTUtility, outcome: str) -> str:
     attitude = getattr(utility, outcome)
     step = min(STEP, attitude.reference, 1 - attitude.reference)
     ratio = float(-attitude.value(-step) / attitude.value(step))
-    rate, loss, gain = ("response", "fall", "rise")
-    if outcome == "toxicity":
-        rate, loss, gain = ("toxicity", "rise", "fall")
+    rate, loss, gain = WORDS[outcome]
     more, less = (loss, gain) if ratio >= 1 else (gain, loss)
     times = max(ratio, 1 / max(ratio, 1e-9))
     size = "about" if times < 1.05 else "over 20 times" if times > 20 else f"{times:.1f} times"
@@ -55,7 +54,7 @@ def _loss_against_gain(utility: R2DTUtility, outcome: str) -> str:
     )
 
 
-def _reversed_interaction(utility: R2DTUtility) -> list[str]:
+def reversed_interaction(utility: R2DTUtility) -> list[str]:
     total = round(utility.k_efficacy + utility.k_toxicity, 2)
     if total <= 1:
         return []

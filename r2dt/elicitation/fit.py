@@ -98,11 +98,8 @@ class Elicited:
             attitude = getattr(self.utility, outcome)
             middle = attitude.reference
             low, high = round(0.4 * middle, 2), round(middle + 0.6 * (1 - middle), 2)
-            for between, chance in (
-                ((middle, high), 0.25),
-                ((low, middle), 0.75),
-                ((low, high), 0.5),
-            ):
+            gambles = ((middle, high), 0.25), ((low, middle), 0.75), ((low, high), 0.5)
+            for between, chance in gambles:
                 lottery = Lottery(between, middle, chance)
                 rows.append((lottery.question(outcome), lottery.predicted(attitude, outcome)))
         efficacy, toxicity = self.utility.efficacy.reference, self.utility.toxicity.reference
@@ -120,12 +117,10 @@ class Elicited:
         followed outside [0, 1].
         """
         given, base = self.answers.given(), pd.Series(self.parameters())
-        moves = {}
-        for (place, *_), nudge in zip(self.answers.questions(), np.eye(len(given)), strict=True):
+        moves, nudges = {}, step * np.eye(len(given))
+        for (place, *_), nudge in zip(self.answers.questions(), nudges, strict=True):
             try:
-                nudged = [
-                    self.answers.answered((given + way * nudge).clip(0, 1)) for way in (-step, step)
-                ]
+                nudged = map(self.answers.answered, np.clip([given - nudge, given + nudge], 0, 1))
                 table = pd.DataFrame(map(_unchecked_parameters, nudged))
                 moves[name_of(place)] = (table - base).abs().max()
             except ValueError:
@@ -158,12 +153,8 @@ def _attitudes(answers: Answers) -> tuple[Attitude, Attitude]:
     return fit_attitude(answers.efficacy, "efficacy"), fit_attitude(answers.toxicity, "toxicity")
 
 
-def _has_spares(answers: Answers) -> bool:
-    return len(answers.given()) > UNKNOWNS
-
-
 def _unchecked_parameters(answers: Answers) -> dict[str, float]:
-    if _has_spares(answers):
+    if len(answers.given()) > UNKNOWNS:
         return Elicited(fit_together(answers), answers).parameters()
     attitudes = _attitudes(answers)
     return _by_name(attitudes, solve_weights(*attitudes, answers.trade_offs))
@@ -195,15 +186,14 @@ def elicit(answers: Answers, rounding: float | None = None) -> Elicited:
     if rounding is not None and not 0 < rounding <= 0.5:
         raise InputError(f"a rounding of {rounding} cannot be used; write 0.05 for the nearest 5%")
     try:
-        if _has_spares(answers):
+        if len(answers.given()) > UNKNOWNS:
             utility = fit_together(answers)
         else:
             utility = fit_weights(*_attitudes(answers), answers.trade_offs)
     except AnswerError as error:
         number = answers.numbered().get(error.place)
-        raise AnswerError(
-            error.place, error.cause, f"question {number}" if number else ""
-        ) from None
+        name = f"question {number}" if number else ""
+        raise AnswerError(error.place, error.cause, name) from None
     fit = Elicited(utility, answers, rounding)
     for doubt in fit.doubts():
         warnings.warn(doubt, FitWarning, stacklevel=2)

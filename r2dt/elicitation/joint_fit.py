@@ -6,7 +6,7 @@ from scipy.optimize import OptimizeResult, least_squares
 from r2dt.elicitation.answers import OUTCOMES, Answers
 from r2dt.elicitation.attitude import EXACT, first_guess
 from r2dt.elicitation.prediction import HIGHEST, LOWEST, Misses, utility_at
-from r2dt.elicitation.weights import check_trade_offs, guess_weights
+from r2dt.elicitation.weights import guess_weights, solve_weights
 from r2dt.utility import R2DTUtility
 from r2dt.values import Floats
 
@@ -26,7 +26,9 @@ def fit_together(answers: Answers) -> R2DTUtility:
     Answers that agree exactly feel no pull.
     """
     logs = [first_guess(getattr(answers, outcome), outcome) for outcome in OUTCOMES]
-    check_trade_offs(utility_at(MILD, answers), answers.trade_offs)
+    # This refuses trade-offs that could not fix the weights, whatever the attitudes prove to be.
+    typical = utility_at(MILD, answers)
+    solve_weights(typical.efficacy, typical.toxicity, answers.trade_offs, smallest=1e-12)
     guess = np.concatenate([*logs, MILD[6:]]).clip(LOWEST, HIGHEST)
     guess[6:] = guess_weights(utility_at(guess, answers), answers.trade_offs)
 

@@ -17,14 +17,14 @@ NUDGE = 1e-6
 
 def logs_of(attitude: Attitude) -> Floats:
     """One outcome's part of a position."""
-    return np.log(
-        np.maximum([attitude.loss_aversion, attitude.gain_power, attitude.loss_power], 1e-300)
-    )
+    shape = attitude.loss_aversion, attitude.gain_power, attitude.loss_power
+    return np.log(np.maximum(shape, 1e-300))
 
 
 def position_of(utility: R2DTUtility) -> Floats:
-    weights = utility.k_efficacy, utility.k_toxicity
-    return np.array([*logs_of(utility.efficacy), *logs_of(utility.toxicity), *weights])
+    """The nearest position that the search allows."""
+    logs = *logs_of(utility.efficacy), *logs_of(utility.toxicity)
+    return np.clip([*logs, utility.k_efficacy, utility.k_toxicity], LOWEST, HIGHEST)
 
 
 def utility_at(position: Floats, answers: Answers) -> R2DTUtility:

@@ -41,7 +41,7 @@ def choose_questions(efficacy_reference: float, toxicity_reference: float) -> An
     slots += [lotteries + np.arange(len(starts))] * (TRADE_OFFS - FROM_ACCEPTABLE)
     # No lottery is asked twice, and no two trade-offs start from the same treatment.
     topics = np.array([*range(lotteries), *(lotteries + starts.index(each) for each in starts)])
-    return _subset(pool, _exchange(pool, slots, topics))
+    return subset(pool, _exchange(pool, slots, topics))
 
 
 def lottery_slots(pool: Answers) -> list[np.ndarray]:
@@ -59,12 +59,19 @@ def _is_acceptable(treatment: Point, efficacy_reference: float, toxicity_referen
     return treatment[0] >= efficacy_reference and treatment[1] <= toxicity_reference
 
 
-def imaginary_panel() -> Floats:
-    """Positions spread evenly, by the fractional parts of multiples of irrational numbers."""
+def ask_panel(pool: Answers) -> tuple[Floats, Floats, Floats]:
+    """The panel's positions, their answers' slopes, and the share who cannot answer each question.
+
+    The positions are spread evenly, by the fractional parts of multiples of irrational numbers.
+    """
     shares = np.outer(np.arange(1, PANEL_SIZE + 1), np.sqrt([2, 3, 5, 7, 11, 13, 17, 19])) % 1
     low, high = np.array(PANEL_RANGE)
-    panel = low + shares * (high - low)
-    return np.hstack([np.log(panel[:, :6]), panel[:, 6:]])
+    panel, misses = low + shares * (high - low), Misses(pool)
+    panel[:, :6] = np.log(panel[:, :6])
+    slopes = np.array([misses.slopes(position) for position in panel])  # clinician, question, axis
+    unanswerable = np.array([misses(position) for position in panel]) > 0.95
+    slopes[unanswerable] = 0
+    return panel, slopes, unanswerable.mean(axis=0)
 
 
 def _rates(reference: float) -> list[float]:
@@ -114,13 +121,10 @@ def stakes_at(position: Floats, pool: Answers, rates: Floats) -> Floats:
 
 def _exchange(pool: Answers, slots: list[np.ndarray], topics: np.ndarray) -> list[int]:
     """One of the pool's questions for each slot, and each on a topic of its own."""
-    misses, panel = Misses(pool), imaginary_panel()
+    panel, slopes, unanswerable = ask_panel(pool)
     # The utility errs most at the edges, and beside the reference points, where it is steepest.
     stakes = np.array([stakes_at(position, pool, np.array([0, 1])) for position in panel])
-    slopes = np.array([misses.slopes(position) for position in panel])  # clinician, question, axis
-    unanswerable = np.array([misses(position) for position in panel]) > 0.95
-    slopes[unanswerable] = 0
-    hardness = unanswerable.mean(axis=0).clip(UNANSWERABLE)
+    hardness = unanswerable.clip(UNANSWERABLE)
     chosen: dict[int, int] = {}
     for _sweep, (slot, candidates) in product(range(3), enumerate(slots)):
         others = [question for place, question in chosen.items() if place != slot]
@@ -137,11 +141,11 @@ def _exchange(pool: Answers, slots: list[np.ndarray], topics: np.ndarray) -> lis
     return list(chosen.values())
 
 
-def _subset(pool: Answers, chosen: list[int]) -> Answers:
+def subset(pool: Answers, chosen: list[int]) -> Answers:
+    """The chosen questions, with first the trade-offs from treatments that one would give."""
     questions = [*pool.efficacy.lotteries, *pool.toxicity.lotteries, *pool.trade_offs]
     picked: list = [questions[index] for index in chosen]
     count, references = len(LOTTERY_KINDS), (pool.efficacy.reference, pool.toxicity.reference)
-    # The treatments that a clinician would give come first.
     trade_offs = sorted(
         picked[2 * count :], key=lambda t: (not _is_acceptable(t[0], *references), t)
     )

@@ -11,7 +11,7 @@ import numpy as np
 
 from r2dt.elicitation.answers import OUTCOMES, Answers
 from r2dt.elicitation.joint_fit import UNKNOWNS, scatter
-from r2dt.elicitation.prediction import HIGHEST, LOWEST, Misses, position_of
+from r2dt.elicitation.prediction import Misses, position_of
 from r2dt.utility import R2DTUtility
 
 COMPARED = 0.1  # the loss ratio weighs a loss of this size against a gain of this size
@@ -29,7 +29,7 @@ class Range:
 
 def parameter_ranges(utility: R2DTUtility, answers: Answers, rounding: float) -> dict[str, Range]:
     """The range of each fitted parameter, and of each outcome's loss ratio."""
-    misses, position = Misses(answers), position_of(utility).clip(LOWEST, HIGHEST)
+    misses, position = Misses(answers), position_of(utility)
     # An open-ended answer limits the weights on one side only, so it must not narrow a range.
     definite = ~answers.open_ended()
     slopes = misses.slopes(position) * definite[:, None]

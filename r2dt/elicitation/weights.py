@@ -33,16 +33,22 @@ def fit_weights(
     return R2DTUtility(efficacy, toxicity, *weights.clip(0, 1))
 
 
-def solve_weights(efficacy: Attitude, toxicity: Attitude, trade_offs: Sequence[TradeOff]) -> Floats:
-    """The two weights, which lie outside [0, 1] if the answers force them to."""
-    _check_directions(trade_offs)
-    return _distinct_solution(efficacy, toxicity, trade_offs, smallest=1e-4)
+def solve_weights(
+    efficacy: Attitude, toxicity: Attitude, trade_offs: Sequence[TradeOff], smallest: float = 1e-4
+) -> Floats:
+    """The two weights, which lie outside [0, 1] if the answers force them to.
 
-
-def check_trade_offs(typical: R2DTUtility, trade_offs: Sequence[TradeOff]) -> None:
-    """Refuse trade-offs that could not fix the weights, whatever the attitudes prove to be."""
+    Equations that differ by a smaller share than ``smallest`` are refused as saying the same.
+    """
     _check_directions(trade_offs)
-    _distinct_solution(typical.efficacy, typical.toxicity, trade_offs, smallest=1e-12)
+    weights, _, rank, _ = np.linalg.lstsq(*_equations(efficacy, toxicity, trade_offs), smallest)
+    if rank < 2:
+        raise AnswerError(
+            ("trade_offs", len(trade_offs) - 1),
+            "this says the same about the weights as the first trade-off, so they cannot be told "
+            "apart. " + _also(trade_offs),
+        )
+    return np.asarray(weights, dtype=float)
 
 
 def guess_weights(guess: R2DTUtility, trade_offs: Sequence[TradeOff]) -> Floats:
@@ -76,19 +82,6 @@ def _equations(
     left = np.hstack([delta_e - delta_w, delta_t - delta_w])
     lengths = np.linalg.norm(left, axis=1, keepdims=True).clip(1e-300)
     return left / lengths, (-delta_w / lengths).ravel()
-
-
-def _distinct_solution(
-    efficacy: Attitude, toxicity: Attitude, trade_offs: Sequence[TradeOff], smallest: float
-) -> Floats:
-    weights, _, rank, _ = np.linalg.lstsq(*_equations(efficacy, toxicity, trade_offs), smallest)
-    if rank < 2:
-        raise AnswerError(
-            ("trade_offs", len(trade_offs) - 1),
-            "this says the same about the weights as the first trade-off, so they cannot be told "
-            "apart. " + _also(trade_offs),
-        )
-    return np.asarray(weights, dtype=float)
 
 
 def _again(*trade_offs: TradeOff) -> str:

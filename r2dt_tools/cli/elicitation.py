@@ -12,6 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from r2dt.elicitation.answers import percent
 from r2dt.elicitation.diagnostics import figure_of
+from r2dt.elicitation.feedback import reversed_interaction
 from r2dt.elicitation.fit import Elicited
 from r2dt.elicitation.interview import Interview
 from r2dt.errors import FitWarning, InputError
@@ -39,16 +40,18 @@ def _reference(flag: str, text: str) -> float:
         raise InputError(f"{flag}: {describe(error.errors()[0])}") from None
 
 
-def run_elicit(answers: Path, figure: Path | None, form: str, out: Path | None) -> None:
+def run_elicit(
+    answers: Path, figure: Path | None, form: str, out: Path | None, style: str | None = None
+) -> None:
     output.check_out(out, answers)
     output.check_out(figure, answers, out)
     with warnings.catch_warnings(action="ignore", category=FitWarning):  # the report gives them
         fit = elicit_file(answers)
     if figure:
-        from r2dt.plots import elicited_fit, style
+        from r2dt import plots
 
-        style.use_style()
-        style.save(elicited_fit(fit), figure)
+        with plots.styled(style):
+            plots.style.save(plots.elicited_fit(fit), figure)
     print(fit_text(fit), end="\n\n", file=sys.stderr, flush=True)
     entry = fit.to_dict()
     in_yaml = yaml.safe_dump(_for_people(entry), sort_keys=False, default_flow_style=None, width=99)
@@ -71,7 +74,10 @@ def _for_people(entry: Any) -> Any:
 def fit_text(fit: Elicited) -> str:
     """The sentences to read back, then the warnings, then what the statistician needs."""
     lines = ["Read this back to the clinician:", *(f"- {each}" for each in fit.summary())]
-    lines += ["", *([f"warning: {each}" for each in fit.doubts()] or ["Nothing to ask again."])]
+    if doubts := fit.doubts():
+        lines += ["", *(f"warning: {each}" for each in doubts)]
+    elif not reversed_interaction(fit.utility):  # for which the summary may send them back
+        lines += ["", "Nothing to ask again."]
     met = fit.residuals().set_index("number")[["given", "fitted"]].map("{:.0%}".format)
     lines += ["", "Each answer beside the fit's:"]
     lines += [f"question {n:<2} {given:>5} {fitted:>5}" for n, given, fitted in met.itertuples()]

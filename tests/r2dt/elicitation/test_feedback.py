@@ -7,10 +7,12 @@ from pathlib import Path
 
 import pytest
 import yaml
+from matplotlib.image import imread
 from scipy.optimize import brentq
 
 import r2dt
 from r2dt import Attitude, Elicited, InputError, R2DTUtility, plots
+from r2dt_tools.cli.elicitation import fit_text, run_elicit
 
 ANSWERS = r2dt.data_file("interview-answers.yml").resolve()
 PAPER = R2DTUtility(Attitude(0.5, 2, 0.7, 0.7), Attitude(0.35, 2, 0.7, 0.7), 0.25, 0.15)
@@ -96,6 +98,16 @@ def test_unusual_utilities_are_put_in_words_too(change, words):
     assert words in " ".join(summary(replace(PAPER, **change)))
 
 
+@pytest.mark.parametrize(("weights", "goes_back"), [((0.25, 0.15), False), ((0.6, 0.55), True)])
+def test_elicit_never_sends_you_back_and_says_that_nothing_is_left(weights, goes_back):
+    utility = R2DTUtility(PAPER.efficacy, PAPER.toxicity, *weights)
+    fit = r2dt.elicit(r2dt.Interview(0.5, 0.35).answered_by(utility))
+    report = fit_text(fit)
+    assert not fit.doubts()
+    assert ("go over the trade-offs again" in report) == goes_back
+    assert ("Nothing to ask again" in report) != goes_back
+
+
 def test_a_question_keeps_its_number_when_lines_are_deleted_or_added(cli, tmp_path):
     text = re.sub(r".*# question (3|10)\n", "", ANSWERS.read_text(encoding="utf-8"))
     text = text.replace("toxicity:\n", "    - {between: [30%, 70%], certain: 47%}\ntoxicity:\n")
@@ -144,6 +156,12 @@ def test_people_get_rounded_figures_and_programs_get_all(cli, tmp_path):
     entry = json.loads(cli("elicit", path, "--format", "json")[1])
     assert entry["stopping"] is None
     assert entry["utility"]["k_toxicity"] == pytest.approx(fit.utility.k_toxicity, abs=1e-7)
+
+
+def test_the_figure_takes_a_style(tmp_path):
+    for name, style, background in ("book", None, 1), ("dark", "dark_background", 0):
+        run_elicit(ANSWERS, path := tmp_path / f"{name}.png", "yaml", None, style)
+        assert imread(path)[0, 0, :3].tolist() == [background] * 3
 
 
 def test_a_figure_that_cannot_be_written_leaves_no_output(cli, tmp_path):
