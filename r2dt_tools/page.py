@@ -22,7 +22,7 @@ from r2dt_tools.book.paper_results import (
     plain_names,
     rms,
 )
-from r2dt_tools.book.parameters import parameter
+from r2dt_tools.book.parameters import open_study, parameter
 from r2dt_tools.book.records import answers_files, read_text, versions
 from r2dt_tools.book.result_tables import (
     DECISION_KEY,

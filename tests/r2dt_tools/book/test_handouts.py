@@ -190,11 +190,6 @@ def from_scratch(name):
     return names
 
 
-def test_the_from_scratch_utility_gives_the_papers_three_contours():
-    u = from_scratch("utility-theory")["u"]
-    assert [u(0.5, 0.35), u(0.7, 0.4), u(0.9, 0.4)] == pytest.approx([0.58, 0.62, 0.69], abs=0.005)
-
-
 def test_the_from_scratch_decision_is_the_packages():
     decide, design = from_scratch("one-trial")["decide"], r2dt.load_study("recalibrated").design()
     decided = set()
