@@ -47,6 +47,20 @@ class StoppingRule(Value, ABC):
     def accepts(self, efficacy: ArrayLike, toxicity: ArrayLike, utility: Utility) -> Flags:
         """Which doses are acceptable when their probabilities are known."""
 
+    def prob_acceptable(self, posterior: Posterior, utility: Utility) -> Floats:
+        """The posterior chance that each dose is one that the rule ``accepts``."""
+        return 1 - posterior.utility_below(lambda e, t: 1.0 * self.accepts(e, t, utility), 0.5)
+
+    def standard(self) -> str:
+        """What an acceptable dose has, in words."""
+        return "what the stopping rule accepts"
+
+    def __init_subclass__(cls) -> None:
+        # A rule with a standard of its own must not inherit another's shortcut, or its words.
+        for name in {"prob_acceptable", "standard"} - set(vars(cls)):
+            if "accepts" in vars(cls):
+                setattr(cls, name, getattr(StoppingRule, name))
+
     def toxicity_limit(self) -> float:
         """The highest rate of toxicity that the rule names; 1 if it names none."""
         return 1.0
@@ -92,6 +106,14 @@ class Admissibility(StoppingRule):
         effective = np.asarray(efficacy) >= self.min_efficacy - ROUNDING
         return effective & (np.asarray(toxicity) <= self.max_toxicity + ROUNDING)
 
+    def prob_acceptable(self, posterior: Posterior, utility: Utility) -> Floats:
+        effective = 1 - posterior.efficacy.below(self.min_efficacy)
+        return effective * (1 - posterior.toxicity.above(self.max_toxicity))
+
+    def standard(self) -> str:
+        least, most = 100 * self.min_efficacy, 100 * self.max_toxicity
+        return f"efficacy of at least {least:.4g}% and toxicity of at most {most:.4g}%"
+
     def toxicity_limit(self) -> float:
         return self.max_toxicity
 
@@ -119,6 +141,13 @@ class ContourRule(StoppingRule):
 
     def accepts(self, efficacy: ArrayLike, toxicity: ArrayLike, utility: Utility) -> Flags:
         return utility(efficacy, toxicity) >= self.threshold(utility) - ROUNDING
+
+    def prob_acceptable(self, posterior: Posterior, utility: Utility) -> Floats:
+        return 1 - posterior.utility_below(utility, self.threshold(utility) - ROUNDING)
+
+    def standard(self) -> str:
+        efficacy, toxicity = 100 * self.efficacy, 100 * self.toxicity
+        return f"at least the utility of {efficacy:.4g}% efficacy with {toxicity:.4g}% toxicity"
 
     def toxicity_limit(self) -> float:
         return self.toxicity

@@ -13,7 +13,7 @@ from pydantic.dataclasses import dataclass
 from r2dt.declaration import PatientFile
 from r2dt.errors import InputError
 from r2dt.limits import MAX_DOSES, MAX_PATIENTS
-from r2dt.values import Count, Floats, Integers, Value, read_number, whole_number
+from r2dt.values import Count, Floats, Integers, Probability, Value, read_number, whole_number
 
 # Each letter's (efficacy, toxicity), as in the R packages trialr and escalation.
 LETTERS = {"N": (0, 0), "E": (1, 0), "T": (0, 1), "B": (1, 1)}
@@ -98,6 +98,11 @@ class Counts:
     history: tuple[int, ...] | None = None
     current_doubt: str = ""
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Counts) and all(
+            np.array_equal(value, getattr(other, name)) for name, value in vars(self).items()
+        )
+
     def __getitem__(self, trials: Any) -> Self:
         # For an array of positions, take is several times quicker than indexing.
         are_positions = isinstance(trials, np.ndarray) and trials.ndim and trials.dtype.kind in "iu"
@@ -167,6 +172,9 @@ class Trial(Value):
         A label, such as ``mg/kg``.
     patient_file
         What the columns of the trial's patient file mean, as a :class:`PatientFile` or its keys.
+    p_go
+        The verdict at the end is to go forward if the selected dose's chance of being acceptable
+        is above this.
     """
 
     doses: Annotated[tuple[Dose, ...], AfterValidator(_ladder)]
@@ -174,8 +182,9 @@ class Trial(Value):
     max_patients: Annotated[SampleSize, AfterValidator(_within_limit)]
     start_dose: Annotated[float, BeforeValidator(_read_start)] | None = None
     dose_unit: Annotated[str, BeforeValidator(lambda unit: unit or "")] = ""
-    # It changes no decision, so trials that differ only here are equal.
+    # These change no dose, so trials that differ only here are equal.
     patient_file: PatientFile | None = dataclasses.field(default=None, compare=False, repr=False)
+    p_go: Probability = dataclasses.field(default=0.2, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.start_dose is not None and self.start_dose not in self.doses:
@@ -213,6 +222,9 @@ class Trial(Value):
         listed = list(patients)
         totals = np.zeros((4, len(self.doses)), dtype=np.int64)
         for index, efficacy, toxicity in listed:
+            if index not in range(len(self.doses)):
+                last = len(self.doses) - 1
+                raise InputError(f"there is no dose at position {index}; use 0 to {last}")
             totals[:, index] += (1, efficacy or 0, toxicity or 0, bool(efficacy and toxicity))
         history = tuple(int(patient[0]) for patient in listed)
         current = np.array(history[-1] if history else self.start_index)
@@ -230,6 +242,11 @@ class Trial(Value):
         """
         if isinstance(outcomes, str):
             return self.tally(self._patients_in(outcomes))
+        if not isinstance(outcomes, Counts):
+            raise InputError(
+                f"the outcomes are a {type(outcomes).__name__}; pass a string such as '1NNE 2EEB', "
+                "or Counts, such as read_patients(...).counts or trial.tally(...)"
+            )
         patients, *events = arrays = [np.asarray(array) for array in outcomes.arrays]
         if any(array.shape != (len(self.doses),) or np.any(array % 1) for array in arrays):
             raise InputError(f"counts need a whole number for each of {len(self.doses)} doses")

@@ -30,6 +30,7 @@ class Choices:
     barred_by: dict[type, Flags] = field(default_factory=dict)  # the doses that it forbade
     moved_by: dict[type, Flags] = field(default_factory=dict)  # the trials whose dose it changed
     optimistic: Floats | None = None  # the scores that choose the next dose, if not `scores`
+    aim: Integers | None = None  # the dose that it would give, but for rising one level at a time
 
     def ranking(self) -> Floats:
         """The scores that choose the next dose."""

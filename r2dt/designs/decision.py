@@ -1,5 +1,6 @@
 """One decision as a person reads it: the dose, the evidence, the reason and any warnings."""
 
+import json
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -7,6 +8,7 @@ from r2dt.designs.choices import Choices
 from r2dt.models.posterior import Posterior, Prior
 from r2dt.stopping import GROUNDS
 from r2dt.trial import Counts, Trial
+from r2dt.values import Floats
 
 WHY_IT_STOPS = {
     "high_toxicity": "every dose is excluded for toxicity",
@@ -33,6 +35,9 @@ class DoseEvidence:
     prob_low_utility: float | None
     admissible: bool
     optimistic_utility: float | None = None  # what chooses the next dose, in a design with optimism
+    prob_acceptable: float | None = None  # the chance that it meets the design's own standard
+    efficacy_interval: tuple[float, float] | None = None  # central 90% credible intervals
+    toxicity_interval: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -54,7 +59,8 @@ class Decision:
     """The dose for the next cohort, or the selected dose once the trial is ``complete``.
 
     ``next_dose`` is ``None`` when the trial stops, or ends, with no dose. ``pending`` is ``None``
-    when every outcome is known.
+    when every outcome is known. ``go`` is the verdict: whether to take the selected dose forward.
+    It is ``None`` until the trial has ended, and false if no dose is selected.
     """
 
     next_dose: float | None
@@ -63,24 +69,26 @@ class Decision:
     complete: bool
     doses: tuple[DoseEvidence, ...]
     pending: Awaited | None = None
+    go: bool | None = None
 
     def __str__(self) -> str:
         return "\n".join([self.reason, *(f"Warning: {warning}" for warning in self.warnings)])
 
     def to_dict(self) -> dict[str, Any]:
         """The form that ``r2dt next --format json`` prints."""
-        doses = [asdict(dose) for dose in self.doses]
-        fields = {**asdict(self), "warnings": list(self.warnings), "doses": doses}
-        if pending := fields.pop("pending"):
-            fields["pending"] = {name: list(values) for name, values in pending.items()}
-        return fields
+        fields = json.loads(json.dumps(asdict(self)))  # every tuple becomes a list
+        return {name: value for name, value in fields.items() if value or name != "pending"}
 
 
 def evidence(
-    trial: Trial, counts: Counts, posterior: Posterior, choices: Choices
+    trial: Trial, counts: Counts, posterior: Posterior, choices: Choices, acceptable: Floats
 ) -> tuple[DoseEvidence, ...]:
     """What one trial's counts, and the choice made on them, say about each dose."""
     means = posterior.efficacy.mean()[0], posterior.toxicity.mean()[0]
+    efficacy, toxicity = (
+        list(zip(belief.quantile(0.05)[0].tolist(), belief.quantile(0.95)[0].tolist(), strict=True))
+        for belief in (posterior.efficacy, posterior.toxicity)
+    )
     chances, optimistic = choices.verdict.chances, choices.optimistic
     return tuple(
         DoseEvidence(
@@ -93,6 +101,9 @@ def evidence(
             utility=float(choices.scores[0, index]),
             admissible=bool(choices.remaining[0, index]),
             optimistic_utility=None if optimistic is None else float(optimistic[0, index]),
+            prob_acceptable=float(acceptable[0, index]),
+            efficacy_interval=efficacy[index],
+            toxicity_interval=toxicity[index],
             **{f"prob_{g}": float(chances[g][0, index]) if g in chances else None for g in GROUNDS},
         )
         for index, dose in enumerate(trial.doses)

@@ -9,6 +9,7 @@ import numpy as np
 from r2dt.designs import pending, safety_warnings
 from r2dt.designs.choices import NO_DOSE, STOP_REASONS, Choices, best_of
 from r2dt.designs.decision import WHY_IT_STOPS, Decision, evidence, prior_warnings
+from r2dt.designs.go import verdict
 from r2dt.designs.record_warnings import record_warnings
 from r2dt.errors import InputError
 from r2dt.models.posterior import Posterior, Prior
@@ -18,7 +19,10 @@ from r2dt.trial import Counts, Trial
 from r2dt.utility import Utility
 from r2dt.values import Flags, Value
 
-EXTRAS = {"both": "how many patients had both outcomes", "current": "which dose was given last"}
+LACKING = (
+    "this design needs to know {}, which this record does not show; "
+    "give a row for each patient, in the order treated, or an outcome string"
+)
 
 
 class DoseFinder(Value, ABC):
@@ -84,9 +88,15 @@ class DoseFinder(Value, ABC):
     def doubts(self, counts: Counts, choices: Choices, row: int = 0) -> list[str]:
         """What else a clinician should know before following that row."""
         trial, given = self.trial, int(choices.dose[row])
+        if counts.patients.sum() == trial.max_patients or choices.ends()[row]:
+            limit = min(self.toxicity_limit(), self.stopping.toxicity_limit())
+            of_the_dose = safety_warnings.selected_over_the_limit(trial, counts, given, limit)
+        else:
+            of_the_dose = safety_warnings.mostly_toxic(trial, counts, given, self.toxicity_limit())
+            of_the_dose += safety_warnings.over_untried(trial, counts, given)
         return [
             *safety_warnings.excluded_dose(trial, counts, choices, row, toxic=False),
-            *safety_warnings.mostly_toxic(trial, counts, given, self.toxicity_limit()),
+            *of_the_dose,
             *safety_warnings.near_cutoffs(trial, choices, row),
         ]
 
@@ -99,17 +109,9 @@ class DoseFinder(Value, ABC):
         return self.choose(counts, Posterior.fit(self.prior, self.trial, counts))
 
     def decide(self, outcomes: str | Counts = "") -> Decision:
-        """The next dose after one trial's outcomes, with the evidence and the reason."""
-        trial, counts = self.trial, self.trial.counts(outcomes)
-        if "current" in self.needs and counts.current is None and counts.current_doubt:
-            raise InputError(f"this design needs the current dose. {counts.current_doubt}")
-        if lacking := [EXTRAS[name] for name in self.needs if getattr(counts, name) is None]:
-            raise InputError(
-                f"this design needs to know {' and '.join(lacking)}, which this record does "
-                "not show; give a row for each patient, in the order treated, or an outcome string"
-            )
-        about_record = record_warnings(trial, counts, self.needs)
-        counts = counts.keeping(self.needs)
+        """The next dose after one trial's outcomes, and why; at its end, the verdict too."""
+        trial, record = self.trial, self.trial.counts(outcomes)
+        counts, about_record = self.read(record)
         posterior = self.posterior(counts)
         choices = self.choose(counts[np.newaxis], posterior)
         dose = None if choices.dose[0] == NO_DOSE else trial.doses[choices.dose[0]]
@@ -117,15 +119,47 @@ class DoseFinder(Value, ABC):
         complete = bool(is_full or (dose is not None and choices.ends()[0]))
         awaited = pending.look_ahead(trial, counts, self.fit_and_choose) if counts.pending else None
         outlook, warnings = pending.describe(awaited, trial, dose) if awaited else ([], [])
-        warnings = [*self.hazards(counts, choices), *warnings, *self.doubts(counts, choices)]
+        acceptable = self.stopping.prob_acceptable(posterior, self.utility)
+        doses = evidence(trial, counts, posterior, choices, acceptable)
+        go = False if dose is None else None
+        if complete and dose is not None:
+            go, words = verdict(doses[choices.dose[0]], trial, self.stopping, self.utility)
+            outlook += [words, *["The pending outcomes could change the verdict."] * bool(awaited)]
+        warnings = [*self.hazards(record, choices), *warnings, *self.doubts(record, choices)]
         return Decision(
             next_dose=dose,
             reason=" ".join([self._sentence(counts, choices, complete), *outlook]),
             warnings=(*about_record, *warnings, *prior_warnings(trial, self.prior)),
             complete=complete,
-            doses=evidence(trial, counts, posterior, choices),
+            doses=doses,
             pending=awaited,
+            go=go,
         )
+
+    def read(self, record: Counts) -> tuple[Counts, list[str]]:
+        """What the design ``needs`` of one trial's record, and any warnings about the record."""
+        if "both" in self.needs and record.both is None:
+            also = " and which dose was given last" * (record.current is None)
+            raise InputError(LACKING.format(f"how many patients had both outcomes{also}"))
+        warnings = record_warnings(self.trial, record, self.needs)
+        if "current" in self.needs and record.current is None:
+            record, more = self.without_current(record)
+            warnings += more
+        return record.keeping(self.needs), warnings
+
+    def without_current(self, counts: Counts) -> tuple[Counts, list[str]]:
+        """Make do without the latest dose, which a finished trial can: try each that was given."""
+        if counts.patients.sum() == self.trial.max_patients:
+            given = np.flatnonzero(counts.patients)
+            stack = replace(counts[np.newaxis][[0] * len(given)], current=given)
+            results = self.fit_and_choose(stack.keeping(self.needs)).dose
+            if len(set(results) - {NO_DOSE}) <= 1:
+                stuck = " or ".join(self.trial.labels[i] for i in given[results < results.max()])
+                doubt = f"If the last cohort had {stuck}, the design selects no dose; check that."
+                return replace(counts, current=given[results.argmax(), ...]), [doubt] * bool(stuck)
+        if counts.current_doubt:
+            raise InputError(f"this design needs the current dose. {counts.current_doubt}")
+        raise InputError(LACKING.format("which dose was given last"))
 
     def _sentence(self, counts: Counts, choices: Choices, complete: bool) -> str:
         if choices.dose[0] == NO_DOSE:

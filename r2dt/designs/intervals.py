@@ -154,6 +154,8 @@ class IntervalDesign(IntervalSettings, _ForATrial):
     def why_it_stops(self, counts: Counts, choices: Choices) -> str:
         if choices.verdict.excluded.all():
             return super().why_it_stops(counts, choices)
+        if counts.patients.sum() == self.trial.max_patients:
+            return "the design's rules leave no admissible dose to select"
         assert counts.current is not None
         current = self.trial.labels[int(counts.current)]
         return f"from the current dose, {current}, the design's rules reach no admissible dose"

@@ -10,6 +10,7 @@ from r2dt.designs import safety_warnings
 from r2dt.designs.added_rules import Rule, escalation_limit
 from r2dt.designs.added_rules.elimination import Elimination
 from r2dt.designs.added_rules.never_above_toxic import NeverAboveToxic
+from r2dt.designs.added_rules.one_level import OneLevelAtATime
 from r2dt.designs.added_rules.optimism import Optimism
 from r2dt.designs.added_rules.reach import NeverABarredDose, NoSkipDown
 from r2dt.designs.added_rules.select_tried import SelectTried
@@ -48,6 +49,8 @@ class Design(DoseFinder):
         that is excluded for toxicity. It works with every stopping rule.
     optimism
         To choose the next dose, add this many standard deviations to the utility of efficacy.
+        The dose then rises at most one level above the latest cohort's. That is a correction:
+        in version 1.2 it could leap.
     p_elimination
         Bar a dose, and all above it, once its own patients (three or more) leave less than this
         chance that its toxicity is within the stopping rule's limit.
@@ -121,9 +124,23 @@ class Design(DoseFinder):
             rules.append(Optimism(trial, self.utility, self.optimism, reach))
         if self.try_next_dose:
             rules.append(TryNextDose(trial))
+        if self.optimism:
+            rules.append(OneLevelAtATime(trial, reach))
         if self.select_tried:
             rules.append(SelectTried(trial))
         return [*rules, StartingDose(trial)]
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        return ("current",) if self.optimism else ()
+
+    def without_current(self, counts: Counts) -> tuple[Counts, list[str]]:
+        if counts.patients.sum() == self.trial.max_patients or (counts.patients > 0).sum() < 2:
+            return counts, []
+        return counts, [
+            "This record does not show the latest cohort's dose, so the next may be more than one "
+            "level above it. Give a row for each patient, in the order treated, or the outcomes."
+        ]
 
     def __post_init__(self) -> None:
         """Refuse the combinations that cannot work."""

@@ -11,7 +11,6 @@ from scipy.special import gammaln, xlogy
 
 from r2dt.designs.choices import NO_DOSE
 from r2dt.designs.dose_finder import DoseFinder
-from r2dt.designs.record_warnings import record_warnings
 from r2dt.errors import InputError
 from r2dt.limits import MAX_PATHS, MAX_PATHWAY_COHORTS
 from r2dt.numerics.distinct import distinct_rows
@@ -49,7 +48,7 @@ def pathways(
     start = design.decide(counts)
     if start.next_dose is None or start.complete:
         raise InputError(f"no cohort follows these outcomes; give earlier ones. {start.reason}")
-    for doubt in record_warnings(trial, counts, design.needs):
+    for doubt in design.read(counts)[1]:
         warnings.warn(doubt, stacklevel=2)
 
     first_dose = trial.doses.index(start.next_dose)
@@ -88,7 +87,7 @@ def _branch(
     for array, new in zip((*stack.arrays, stack.both), tallies[word].T, strict=True):
         if array is not None:
             array[np.arange(len(array)), given] += new
-    stack = replace(stack, current=given).keeping(design.needs)
+    stack = replace(stack, current=given)
     dose, ends, paths["warning"], paths["unsafe"] = _decide(design, stack)
 
     steps = zip(paths["outcomes"], given, word, strict=True)
@@ -127,7 +126,7 @@ def _decide(design: DoseFinder, stack: Counts) -> tuple[np.ndarray, ...]:
     """Each row's dose, whether the trial ends there, its warnings, and whether it is unsafe."""
     examples, copy_of = distinct_rows(stack.table())
     counts = stack[examples]
-    choices = design.fit_and_choose(counts)
+    choices = design.fit_and_choose(counts.keeping(design.needs))
     notes, unsafe = np.empty(len(examples), dtype=object), np.empty(len(examples), dtype=bool)
     for row in range(len(examples)):
         hazards = design.hazards(one := counts[row], choices, row)

@@ -1,7 +1,7 @@
 """Warnings that one trial's record does not follow its plan, or may be out of order."""
 
 from collections.abc import Collection
-from itertools import takewhile
+from itertools import accumulate, pairwise, takewhile
 
 import numpy as np
 
@@ -14,6 +14,7 @@ def record_warnings(trial: Trial, counts: Counts, needs: Collection[str]) -> lis
     found = [
         counts.current_doubt if needs_current else "",
         _wrong_start(trial, counts),
+        _jump(trial, counts),
         _short_cohort(trial, counts, needs_current),
     ]
     return [warning for warning in found if warning]
@@ -28,6 +29,18 @@ def _wrong_start(trial: Trial, counts: Counts) -> str:
         f"Check the doses and their order: level 1 is the lowest dose, {trial.labels[0]}, "
         "even where the protocol calls it level -1."
     )
+
+
+def _jump(trial: Trial, counts: Counts) -> str:
+    order = counts.history or [i for i in np.flatnonzero(counts.patients) if i >= trial.start_index]
+    for top, dose in pairwise(accumulate(order, max)):
+        if dose > top + 1:
+            return (
+                f"The record jumps to {trial.labels[dose]} with "
+                f"{' and '.join(trial.labels[top + 1 : dose])} untried, which may be a slip. "
+                "Check the doses and their order."
+            )
+    return ""
 
 
 def _short_cohort(trial: Trial, counts: Counts, needs_current: bool) -> str:

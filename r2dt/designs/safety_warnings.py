@@ -5,7 +5,7 @@ Each function looks at one trial's counts and at one row of the choices.
 
 import numpy as np
 
-from r2dt.designs.choices import NO_DOSE, Choices
+from r2dt.designs.choices import NO_DOSE, Choices, highest
 from r2dt.stopping import ROUNDING
 from r2dt.trial import Counts, Trial
 
@@ -77,6 +77,23 @@ def mostly_toxic(trial: Trial, counts: Counts, given: int, limit: float) -> list
         f"{counts.toxicities[given]} of the {known} patients at {trial.labels[given]} have had a "
         "toxicity; review them before that dose is given again."
     ]
+
+
+def selected_over_the_limit(trial: Trial, counts: Counts, given: int, limit: float) -> list[str]:
+    if given == NO_DOSE or counts.toxicity_rates()[given] <= limit + ROUNDING:
+        return []
+    return [
+        f"{counts.toxicities[given]} of the {counts.known('toxicity')[given]} patients at the "
+        f"selected dose, {trial.labels[given]}, had a toxicity: over the limit of {limit:g}."
+    ]
+
+
+def over_untried(trial: Trial, counts: Counts, given: int) -> list[str]:
+    latest = int(highest(counts.patients > 0) if counts.current is None else counts.current)
+    untried = [trial.labels[i] for i in range(latest + 1, given) if not counts.patients[i]]
+    if not untried or latest == NO_DOSE:
+        return []
+    return [f"The rise to {trial.labels[given]} skips {' and '.join(untried)}, as yet untried."]
 
 
 def near_cutoffs(trial: Trial, choices: Choices, row: int) -> list[str]:

@@ -19,8 +19,8 @@ T = TypeVar("T")
 class Study:
     """What a study file holds: the ``trial``, ``prior``, ``designs`` and ``scenarios``.
 
-    Its ``patient_file`` section is part of the ``trial``. ``interviews`` holds the fit for each
-    design whose utility names an answers file.
+    Its ``patient_file`` section and ``p_go`` are part of the ``trial``. ``interviews`` holds
+    the fit for each design whose utility names an answers file.
     """
 
     trial: Trial
@@ -29,6 +29,7 @@ class Study:
     scenarios: dict[str, Scenario]
     source: str = "the study"
     interviews: dict[str, Elicited] = field(default_factory=dict)
+    title: str = ""
 
     def design(self, name: str | None = None) -> DoseFinder:
         """A design by name; by default the first."""

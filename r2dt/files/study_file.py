@@ -27,6 +27,7 @@ AMOUNT_AND_UNIT = re.compile(r"([\d.,]++(?:[eE][-+]?\d+)?+) *((?:[^\W\d_]|[×*·
 
 @dataclass(frozen=True, kw_only=True)
 class _StudyFile(Trial):
+    title: str | None = None
     prior: PriorEntry | None = None
     designs: Annotated[dict[str, DesignEntry], Field(min_length=1)]
     scenarios: dict[str, Scenario] | None = None
@@ -73,7 +74,7 @@ def load_study(study: str | Path = "paper") -> Study:
         with document.at("scenarios", name):
             scenario.check_fits(trial)
     prior = prior or next(iter(designs.values())).prior
-    return Study(trial, prior, designs, scenarios, str(study), interviews)
+    return Study(trial, prior, designs, scenarios, str(study), interviews, entries.title or "")
 
 
 def _warn_of_a_copy(study: str) -> None:

@@ -10,7 +10,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field
 from pydantic.dataclasses import dataclass
-from scipy.special import betainc, betaln, expit, log_expit
+from scipy.special import betainc, betaincinv, betaln, expit, log_expit
 
 from r2dt.models.outcome_model import OutcomeModel, OutcomePosterior, check_one_for_each_dose
 from r2dt.numerics.distinct import distinct_rows
@@ -31,6 +31,9 @@ class _BetaPosterior(OutcomePosterior):
 
     def below(self, threshold: float) -> Floats:
         return self._by_data_set(betainc(self.a, self.b, threshold))
+
+    def quantile(self, level: float) -> Floats:
+        return self._by_data_set(betaincinv(self.a, self.b, level))
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ import numpy as np
 
 from r2dt.errors import InputError
 from r2dt.numerics.discrete import Atoms
-from r2dt.numerics.grid import Grid, monotone_weights, step_weights
+from r2dt.numerics.grid import Grid, monotone_weights, quantiles, step_weights
 from r2dt.trial import Trial
 from r2dt.values import Floats, Integers, Value
 
@@ -69,11 +69,9 @@ class OutcomePosterior:
         return 1 - self.below(threshold)
 
     def quantile(self, level: float) -> Floats:
-        """A quantile of the probability, to plotting accuracy."""
-        thresholds = np.linspace(0, 1, 201)
-        chances = np.stack([self.below(threshold) for threshold in thresholds], axis=-1)
-        rising = np.maximum.accumulate(chances, axis=-1)
-        return np.apply_along_axis(lambda cdf: np.interp(level, cdf, thresholds), -1, rising)
+        """A quantile of the probability."""
+        pairs = zip(self.grids, self.masses, strict=True)
+        return self._by_data_set(np.column_stack([quantiles(level, *pair) for pair in pairs]))
 
 
 class OutcomeModel(Value, ABC):

@@ -8,6 +8,7 @@ with the sinc kernel. The cusps and steps are dealt with once, in the weights.
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 from scipy.special import expit, logit
@@ -134,6 +135,16 @@ def step_weights(probability: float, grid: Grid) -> Floats:
     if 0 < min(probability, 1 - probability) < 1e-4:
         raise AccuracyError(f"the limit {probability:g} is too near 0 or 1 to judge; round it")
     return kernel_area((logit(probability) - grid.logits) / grid.step)
+
+
+def quantiles(level: float, grid: Any, masses: Floats) -> Floats:
+    """For each row of masses on a grid, the probability below which that much of it lies."""
+
+    def is_reached(p: Floats) -> Flags:
+        weights = kernel_area((logit(p)[:, None] - grid.logits) / grid.step)
+        return np.vecdot(masses, weights) >= level
+
+    return expit(first_true(is_reached, len(masses), grid.edges(1), 28))
 
 
 @remembered(64)

@@ -88,7 +88,7 @@ def decide_all(designs: Sequence[DoseFinder], counts: Counts, design_of: Integer
     screened = np.array([[can_screen(design, len(examples))] for design in designs])
     for quick in (True, False):
         wanted = undecided & screened if quick else undecided.copy()
-        for batch in _batches(np.flatnonzero(wanted.any(axis=0)), data_sets, reader):
+        for batch in batches(np.flatnonzero(wanted.any(axis=0)), data_sets, reader):
             some = data_sets[batch]
             fit = sketch(reader, some) if quick else Posterior.fit(reader.prior, reader.trial, some)
             for index, design in enumerate(designs):
@@ -118,7 +118,7 @@ def _check_it_repeats(design: DoseFinder, counts: Counts, fit: Posterior, first:
             )
 
 
-def _batches(rows: Integers, data_sets: Counts, design: DoseFinder) -> list[Integers]:
+def batches(rows: Integers, data_sets: Counts, design: DoseFinder) -> list[Integers]:
     """Cut some rows of sorted data sets into runs whose posteriors fit in memory.
 
     Sorting puts equal allocations of patients together, and only those can share a posterior.

@@ -6,15 +6,20 @@ results the same however the work is divided.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from r2dt.designs.choices import NO_DOSE
 from r2dt.designs.dose_finder import DoseFinder
+from r2dt.errors import InputError
+from r2dt.models.posterior import Posterior
+from r2dt.numerics.distinct import distinct_rows
 from r2dt.scenario import Scenario
+from r2dt.simulation.cohorts import batches
 from r2dt.trial import Counts
-from r2dt.values import Flags, Integers
+from r2dt.values import Flags, Floats, Integers, suggest
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,23 @@ class Ended:
     selected: Integers  # a dose position, or -1 for none
     correct: Flags  # each scenario's right results under this design, with "none" last
     next_dose: Integers | None = None  # the dose of the cohort that follows, or -1 if none does
+    design: DoseFinder | None = None
+
+    @cached_property
+    def prob_acceptable(self) -> Floats:
+        """Each trial's posterior chance that its selected dose is acceptable; 0 with no dose."""
+        design, selects = self.design, self.selected != NO_DOSE
+        chances = np.zeros(selects.shape)
+        assert design is not None
+        if selects.any():
+            counts = self.counts[selects]
+            examples, copy_of = distinct_rows(counts.table())
+            by_dose = []
+            for batch in batches(examples, counts, design):
+                posterior = Posterior.fit(design.prior, design.trial, counts[batch])
+                by_dose.append(design.stopping.prob_acceptable(posterior, design.utility))
+            chances[selects] = np.vstack(by_dose)[copy_of, self.selected[selects]]
+        return chances
 
     def selects(self, results: Flags) -> Flags:
         """Whether each trial's result is among those flagged for its scenario."""
@@ -68,6 +90,20 @@ STANDARD: dict[str, Measure] = {
     "responses": lambda ended: _total(ended.counts.responses),
     "toxicities": lambda ended: _total(ended.counts.toxicities),
 }
+
+
+def go(ended: Ended, p_go: float | None = None) -> Flags:
+    """Whether the verdict takes a dose forward. ``p_go`` is by default the trial's."""
+    assert ended.design is not None
+    return ended.prob_acceptable > (ended.design.trial.p_go if p_go is None else p_go)
+
+
+def after_verdict(measure: Measure | str, p_go: float | None = None) -> Measure:
+    """A measure, or a standard one by name, with every no-go counted as selecting no dose."""
+    if isinstance(measure, str) and measure not in STANDARD:
+        raise InputError(f"there is no standard measure {measure!r}; {suggest(measure, STANDARD)}")
+    read = STANDARD[measure] if isinstance(measure, str) else measure
+    return lambda e: read(replace(e, selected=np.where(go(e, p_go), e.selected, NO_DOSE)))
 
 
 def correct_under(judge: DoseFinder) -> Measure:

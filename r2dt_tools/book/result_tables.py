@@ -113,7 +113,7 @@ def decision_key(decision: Decision) -> str:
 
 def decision_table(decision: Decision, trial: Trial) -> Table:
     """The evidence at each dose, with the chosen dose in bold."""
-    data = pd.DataFrame(decision.doses)
+    data = pd.DataFrame(decision.doses).loc[:, :"optimistic_utility"]
     optimistic = data.pop("optimistic_utility")
     data.insert(list(data).index("utility") + 1, "optimistic_utility", optimistic)
     data = data.dropna(axis="columns", how="all")

@@ -80,7 +80,9 @@ def _so_far(
 
 
 def decision_text(decision: Decision) -> str:
-    table = pd.DataFrame(decision.doses).dropna(axis="columns", how="all")
+    table = (
+        pd.DataFrame(decision.doses).loc[:, :"prob_acceptable"].dropna(axis="columns", how="all")
+    )
     if "optimistic_utility" in table:
         optimistic = table.pop("optimistic_utility")
         table.insert(list(table).index("utility") + 1, "optimistic", optimistic)

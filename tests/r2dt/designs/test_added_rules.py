@@ -58,6 +58,7 @@ CASES = [
         replace(PLAIN, optimism=1.5),
         *("1NNN 2EEE 3NNE", 50, 30, "optimism changed the dose.*although 30 mg/kg"),
     ),
+    ("OneLevelAtATime", RECOMMENDED, "1EEN 2TNN 1TTN", 30, 40, "go to 40 mg/kg.*cohort had 20"),
     (
         "TryNextDose",
         replace(r2dt.load_study("safeguarded").design(), try_next_dose=True),

@@ -39,7 +39,7 @@ def test_three_plus_three_against_its_closed_form():
 def test_a_rule_can_end_a_trial_early_with_a_dose():
     decision = DESIGN.decide("1NNN 2TTN")
     assert (decision.next_dose, decision.complete) == (10, True)
-    assert decision.reason == "The trial is complete and selects 10: two toxicities."
+    assert decision.reason.startswith("The trial is complete and selects 10: two toxicities. ")
     assert DESIGN.decide("1TTN").reason == "Stop the trial: two toxicities."
     paths = r2dt.pathways(DESIGN, "1NNN", 2, SCENARIO).set_index("outcomes")
     assert paths.loc["2NTT", ["action", "next_dose"]].tolist() == ["select", 10]
