@@ -194,8 +194,8 @@ def _run_chunk(
                 bar.update(len(trials))
             next_dose = np.where(size < trial.max_patients, state.dose, NO_DOSE)
             ended = [
-                Ended(truths, size, state.counts[i], state.selected[i], correct[i], next_dose[i])
-                for i in range(len(rules))
+                Ended(truths, size, state.counts[i], state.selected[i], correct[i], next_dose[i], d)
+                for i, d in enumerate(rules)
             ]
             for name, raised in ever.items():
                 raised |= np.stack([measures[name](each) for each in ended]).astype(bool)
