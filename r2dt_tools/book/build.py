@@ -14,18 +14,17 @@ from nbformat import NotebookNode
 from r2dt.errors import BuildError, InputError
 from r2dt.files.bundled import ROOT
 from r2dt.limits import BOOK_TRIALS, DEFAULT_SEED
-from r2dt.simulation.many_trials import check_run
 from r2dt.values import suggest
-from r2dt_tools.book import chapters, records, site
+from r2dt_tools.book import BOOK_FOLDER, chapters, site
 from r2dt_tools.book.display import static_text
-from r2dt_tools.book.execution import read_notebook
+from r2dt_tools.book.editions import edition
 from r2dt_tools.book.pdf import find_chromium, print_site
-from r2dt_tools.book.runs import ARTIFACTS, Chapter, Run, run_all, say
+from r2dt_tools.book.runs import ARTIFACTS, Run, run_all, say
 from r2dt_tools.store.folder import Store
 
 
 def build_book(
-    out: str | Path = "_build/html",
+    out: str | Path = BOOK_FOLDER,
     trials: int = BOOK_TRIALS,
     seed: int = DEFAULT_SEED,
     only: Sequence[str] | None = None,
@@ -33,6 +32,8 @@ def build_book(
     root: Path = ROOT,
     fresh: bool = False,
     pdf: bool | str | Path = False,
+    study: str | Path | None = None,
+    style: str | Path | None = None,
 ) -> Path:
     """Write the book to a folder, and return its first page. A failure changes nothing there.
 
@@ -40,12 +41,18 @@ def build_book(
     Chapters and simulations that are unchanged since an earlier build are reused, unless ``fresh``.
     With ``pdf``, the folder also gets the whole book as ``r2dt.pdf``. That needs Chromium,
     Chrome or Edge; if it is in an unusual place, give its path as ``pdf``.
+    With ``study``, it is the paper's five chapters for that study, by default in ``NAME-book``.
+    ``style`` is a Matplotlib style sheet for the figures, or the name of one.
     """
-    check_run(trials, seed)
-    out = Path(out).resolve()
+    book = edition(study, root, trials, seed, style)
+    if study and only:
+        raise InputError(
+            "a study's book is built whole, reusing what is unchanged; leave out --only"
+        )
+    out = Path(book.folder if out is BOOK_FOLDER else out).resolve()
     site.check_destination(out)
     chromium = find_chromium(None if pdf is True else pdf) if pdf else None
-    names = chapters.chapter_names(root)
+    names = book.names()
     wanted = [Path(name).stem for name in only or names]
     for name in wanted:
         if name not in names:
@@ -55,13 +62,12 @@ def build_book(
         source, extra = scratch / "source", scratch / "source" / "_extra"
         for folder in ARTIFACTS:
             (extra / folder).mkdir(parents=True)
-        settings = {"trials": trials, "seed": seed}
-        notebooks = {name: read_notebook(root / "notebooks" / f"{name}.ipynb") for name in wanted}
-        runs = run_all([Chapter(*each, settings) for each in notebooks.items()], Store(fresh=fresh))
+        notebooks = {name: book.notebook(name) for name in wanted}
+        runs = run_all([book.chapter(*each) for each in notebooks.items()], Store(fresh=fresh))
         _write_files(runs, extra)
-        pages = {name: chapters.as_page(run.notebook, name) for name, run in runs.items()}
+        pages = {name: book.page(name, run) for name, run in runs.items()}
         pages = {name: pages.get(name) or _kept_page(root, out, name, extra) for name in names}
-        _gather(root, pages, runs, source)
+        _gather(root, pages, book.texts(pages, runs), source)
         _run_jupyter_book(source)
         built = source / "_build" / "html"
         if chromium:
@@ -83,33 +89,22 @@ def _write_files(runs: dict[str, Run], folder: Path) -> None:
 def _kept_page(root: Path, out: Path, name: str, extra: Path) -> NotebookNode:
     """A chapter, with its figures and tables, from the last build if there was one."""
     earlier = out / "_sources" / f"{name}.ipynb"
-    if not earlier.exists():
+    page = chapters.read(earlier) if earlier.exists() else None
+    if not page or "study_name" in page.metadata.get("r2dt", {}).get("parameters", {}):
         return chapters.placeholder(chapters.read(root / "notebooks" / f"{name}.ipynb"))
-    page = chapters.read(earlier)
     for file in set(re.findall(r'href=\\"((?:figures|tables)/[\w.-]+)', nbformat.writes(page))):
         if (out / file).exists() and not (extra / file).exists():
             shutil.copyfile(out / file, extra / file)
     return page
 
 
-def _gather(root: Path, pages: dict[str, NotebookNode], runs: dict[str, Run], source: Path) -> None:
+def _gather(
+    root: Path, pages: dict[str, NotebookNode], texts: dict[str, str], source: Path
+) -> None:
     """Lay out Jupyter Book's input, with every page in one folder."""
-    texts = {path.name: path.read_text(encoding="utf-8") for path in (root / "book").glob("*.md")}
-    texts = {name: chapters.flatten_links(text) for name, text in texts.items()}
-    toc = (root / "_toc.yml").read_text(encoding="utf-8")
-    texts |= {
-        "_config.yml": (root / "_config.yml").read_text(encoding="utf-8"),
-        "_toc.yml": re.sub(r"(file|root): (book|notebooks)/", r"\1: ", toc),
-        "_findings.md": records.findings(pages),
-        "_record.md": records.build_record(pages, runs),
-        "_static/page.css": static_text("page.css"),
-        "_static/book.js": static_text("book.js"),
-        "_static/theme.css": (root / "book" / "theme.css").read_text(encoding="utf-8"),
-    }
-    for name, page in pages.items():
-        texts[f"{name}.ipynb"] = nbformat.writes(page)
-        clean = root / "notebooks" / f"{name}.ipynb"
-        texts[f"_extra/notebooks/{name}.ipynb"] = clean.read_text(encoding="utf-8")
+    texts |= {f"{name}.ipynb": nbformat.writes(page) for name, page in pages.items()}
+    texts |= {f"_static/{name}": static_text(name) for name in ("page.css", "book.js")}
+    texts["_static/theme.css"] = (root / "book" / "theme.css").read_text(encoding="utf-8")
     for name, text in texts.items():
         (source / name).parent.mkdir(exist_ok=True)
         (source / name).write_text(text, encoding="utf-8")

@@ -12,10 +12,9 @@ from r2dt.errors import BuildError, InputError
 from r2dt.files.bundled import ROOT
 from r2dt.files.output import write_whole
 from r2dt.limits import BOOK_TRIALS, DEFAULT_SEED
-from r2dt.simulation.many_trials import check_run
 from r2dt.values import suggest
-from r2dt_tools.book.execution import read_notebook
-from r2dt_tools.book.runs import ARTIFACTS, Chapter, run_all
+from r2dt_tools.book.editions import edition
+from r2dt_tools.book.runs import ARTIFACTS, run_all
 from r2dt_tools.store.folder import Store
 
 
@@ -27,31 +26,37 @@ def regenerate(
     *,
     fresh: bool = False,
     root: Path = ROOT,
+    study: str | Path | None = None,
+    style: str | Path | None = None,
 ) -> list[Path]:
     """Write items such as ``figure-4`` or ``table-a2`` as the book has them, and return the files.
 
     They go in ``figures`` and ``tables`` under ``out``. Stored results are reused unless ``fresh``.
+    ``study`` and ``style`` are those of :func:`build_book`.
     """
-    check_run(trials, seed)
+    book = edition(study, root, trials, seed, style)
     wanted = list(dict.fromkeys([names] if isinstance(names, str) else names))
     for folder in Path(out), *(Path(out, kind) for kind in ARTIFACTS):
         if folder.is_file():
             raise InputError(f"{folder}: is a file; give a folder for the figures and tables")
-    paths = sorted(set(root.glob("notebooks/*.ipynb")) - {root / "notebooks/design-report.ipynb"})
-    notebooks = {path.stem: read_notebook(path) for path in paths}
+    notebooks = {name: book.notebook(name, also="on-request") for name in book.names()}
     shown = {chapter: items_shown(notebook) for chapter, notebook in notebooks.items()}
     known = sorted(set().union(*shown.values()))
     for name in wanted:
         if name not in known:
             raise InputError(f"the book has no figure or table {name!r}; {suggest(name, known)}")
 
-    store, settings = Store(fresh=fresh), {"trials": trials, "seed": seed}
-    chapters = []
-    for chapter, notebook in notebooks.items():
-        if places := [shown[chapter][name] for name in wanted if name in shown[chapter]]:
-            whole = Chapter(chapter, notebook, settings)
-            opening = Chapter(chapter, up_to(notebook, max(places)), settings)
-            chapters.append(whole if whole.stored(store) else opening)
+    store, chapters = Store(fresh=fresh), []
+    for name, notebook in notebooks.items():
+        if places := [shown[name][item] for item in wanted if item in shown[name]]:
+            draws = any("page.figure" in notebook.cells[place].source for place in places)
+            opening = book.chapter(name, up_to(notebook, max(places)), svg=draws)
+            # The book's own run has all that is wanted, unless that is an SVG or is on request.
+            whole = book.chapter(name, book.notebook(name))
+            is_enough = (
+                not draws and whole.notebook.cells[: max(places) + 1] == opening.notebook.cells
+            )
+            chapters.append(whole if is_enough and whole.stored(store) else opening)
     made = {Path(k): v for run in run_all(chapters, store).values() for k, v in run.files.items()}
     if missing := set(wanted) - {file.stem for file in made}:
         raise BuildError(f"the chapter did not show {min(missing)} with these settings")

@@ -1,6 +1,7 @@
 """The parts of prose pages that each build writes: its findings, and how it was made."""
 
 import platform
+import shlex
 from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
@@ -10,6 +11,7 @@ from nbformat import NotebookNode
 from r2dt.files.document import Document
 from r2dt.files.study_file import study_path
 from r2dt.files.text import decode, read_bytes
+from r2dt_tools.book.display import plain, static_text
 from r2dt_tools.book.runs import Run
 
 PACKAGES = (
@@ -39,6 +41,21 @@ def answers_files(study: str | Path) -> dict[str, str]:
 def read_text(path: Path) -> str:
     """A user's file as text, in whichever encoding it was saved."""
     return decode(read_bytes(path), path)
+
+
+def study_page(title: str, study: str | Path, settings: Mapping[str, object]) -> str:
+    """The first page of one study's book, which shows the files that it was built from."""
+    path, given = study_path(study), shlex.quote(Path(study).name)
+    files = {
+        name: read_text(path.parent / name) for name in [path.name, *answers_files(study).values()]
+    }
+    fence = "`" * (3 + sum(text.count("`") for text in files.values()))
+    return static_text("study-page.md").format(
+        title=plain(title),
+        versions=", ".join(f"{name} {number}" for name, number in versions().items()),
+        command="r2dt book --study {} --trials {trials} --seed {seed}".format(given, **settings),
+        files="\n\n".join(f"**{plain(n)}**\n\n{fence}text\n{files[n]}\n{fence}" for n in files),
+    )
 
 
 def findings(pages: Mapping[str, NotebookNode]) -> str:

@@ -39,10 +39,12 @@ class Run:
 
 
 class Chapter:
-    """A notebook with this build's trials and seed."""
+    """A notebook with this build's parameters, and the variables of its kernel's environment."""
 
-    def __init__(self, name: str, notebook: NotebookNode, settings: Mapping[str, int]) -> None:
-        self.name, self.notebook = name, notebook
+    def __init__(
+        self, name: str, notebook: NotebookNode, settings: Mapping, **variables: str
+    ) -> None:
+        self.name, self.notebook, self.variables = name, notebook, variables
         parameters = {key: settings[key] for key in parameter_names(notebook) if key in settings}
         self.execution = Execution(notebook, f"{name}.ipynb", parameters)
 
@@ -57,7 +59,7 @@ class Chapter:
         with tempfile.TemporaryDirectory(prefix="r2dt-", ignore_cleanup_errors=True) as folder:
             for kind in ARTIFACTS:
                 Path(folder, kind).mkdir()
-            executed = self.execution.run(Path(folder), store)
+            executed = self.execution.run(Path(folder), store, **self.variables)
             own = {cell.id for cell in self.notebook.cells}
             outputs = [cell.outputs for cell in _code(executed) if cell.id in own]
             with zipfile.ZipFile(archive, "w") as packed:
@@ -72,7 +74,7 @@ class Chapter:
         """The code, its settings and where it finds its files. Prose is left out."""
         code = [(cell.source, cell.metadata.get("tags", [])) for cell in _code(self.notebook)]
         places = str(PACKAGES), sys.prefix, os.environ.get("PYTHONPATH")
-        return digest("chapter", code, self.execution.parameters, places)
+        return digest("chapter", code, self.execution.parameters, self.variables, places)
 
     def _unpack(self, archive: bytes, is_reused: bool) -> Run:
         """Put stored outputs under today's prose."""

@@ -36,6 +36,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     # A termination unwinds like Ctrl-C, which removes partial files.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
+        if "style" in options and "figure" in options and not options["figure"]:
+            raise InputError("--style is for a figure; add --figure FILE")
         with warnings.catch_warnings():
             warnings.showwarning = _print_warning
             # Imported late, so that --help answers at once.

@@ -1,13 +1,15 @@
 """The commands and their flags."""
 
-from argparse import ArgumentParser
+from argparse import SUPPRESS, ArgumentParser
 from pathlib import Path
 
 from r2dt import __version__
 from r2dt.files.bundled import STUDIES
 from r2dt.limits import BOOK_TRIALS, DEFAULT_SEED
+from r2dt_tools.book import BOOK_FOLDER
 
 STUDY_HELP = f"a study file, or one of {', '.join(STUDIES)}"
+STYLE_HELP = "a Matplotlib style sheet, or the name of one, such as slides or dark_background"
 
 
 def build_parser() -> ArgumentParser:
@@ -24,14 +26,13 @@ def build_parser() -> ArgumentParser:
         return added
 
     book = command("book", "publishing", "execute the notebooks and build the book")
-    book.add_argument(
-        "--out", type=Path, default=Path("_build/html"), metavar="DIR", help="default: _build/html"
-    )
+    folders = f"default: {BOOK_FOLDER}, or <the study's name>-book"
+    book.add_argument("--out", default=BOOK_FOLDER, metavar="DIR", help=folders)
     _add_run(book, trials=BOOK_TRIALS)
     book.add_argument(
         "--only", action="append", metavar="CHAPTER", help="execute only this chapter; repeatable"
     )
-    _add_fresh(book)
+    _add_edition(book)
     book.add_argument(
         "--pdf",
         nargs="?",
@@ -48,7 +49,7 @@ def build_parser() -> ArgumentParser:
         "--out", type=Path, default=Path("_build"), metavar="DIR", help="default: _build"
     )
     _add_run(figure, trials=BOOK_TRIALS)
-    _add_fresh(figure)
+    _add_edition(figure)
 
     simulate = command("simulate", "simulation", "simulate a study's designs in its scenarios")
     _add_study(simulate)
@@ -75,20 +76,23 @@ def build_parser() -> ArgumentParser:
         "--keep", action="append", default=[], metavar="KEY", help="a threshold not to change"
     )
     _add_run(tune, trials=2000)
-    tune.add_argument("--figure", type=Path, metavar="FILE", help="draw the trade: PNG, PDF or SVG")
+    _add_figure(tune, "the trade")
     _add_output(tune, "table", "json")
 
     next_dose = command("next", "decisions", "choose the next dose from the outcomes so far")
+    _add_study(next_dose)
     _add_trial_so_far(next_dose, required=True)
+    _add_figure(next_dose, "the patients and the posteriors", SUPPRESS)
     _add_output(next_dose, "table", "json")
 
     paths = command(
         "paths", "decisions", "list the outcomes of the next cohorts and their decisions"
     )
+    _add_study(paths)
     _add_trial_so_far(paths, required=False)
     paths.add_argument("--cohorts", type=int, default=1, help="1 to 3; default: 1")
     paths.add_argument("--scenario", metavar="NAME", help="give each path's probability")
-    paths.add_argument("--figure", type=Path, metavar="FILE", help="draw them: PNG, PDF or SVG")
+    _add_figure(paths, "them")
     _add_output(paths, "table", "csv", "json")
 
     interview = command("interview", "elicitation", "write the questions to put to a clinician")
@@ -102,9 +106,7 @@ def build_parser() -> ArgumentParser:
 
     elicit = command("elicit", "elicitation", "fit a utility to a clinician's answers")
     elicit.add_argument("answers", type=Path, metavar="ANSWERS", help="an answers file")
-    elicit.add_argument(
-        "--figure", type=Path, metavar="FILE", help="draw the answers and the fit: PNG, PDF or SVG"
-    )
+    _add_figure(elicit, "the answers and the fit")
     _add_output(elicit, "yaml", "json")
 
     report = command("report", "publishing", "write a study's design report as one HTML file")
@@ -116,6 +118,7 @@ def build_parser() -> ArgumentParser:
         help="for report.html; default: <the study's name>-report",
     )
     _add_run(report, trials=2000)
+    _add_trial_so_far(report, required=False)
 
     notebooks = command("notebooks", "publishing", "copy the notebooks and their data to a folder")
     notebooks.add_argument("folder", type=Path, metavar="DIR", help="nothing in it is overwritten")
@@ -134,12 +137,19 @@ def _add_run(parser: ArgumentParser, trials: int) -> None:
     parser.add_argument("--seed", type=int, default=DEFAULT_SEED, help=f"default: {DEFAULT_SEED}")
 
 
-def _add_fresh(parser: ArgumentParser) -> None:
+def _add_figure(parser: ArgumentParser, what: str, default: str | None = None) -> None:
+    words = f"draw {what}: PNG, PDF or SVG"
+    parser.add_argument("--figure", type=Path, default=default, metavar="FILE", help=words)
+    parser.add_argument("--style", default=SUPPRESS, help=STYLE_HELP)
+
+
+def _add_edition(parser: ArgumentParser) -> None:
+    parser.add_argument("--study", help=f"the paper's five chapters, for {STUDY_HELP}")
+    parser.add_argument("--style", help=STYLE_HELP)
     parser.add_argument("--fresh", action="store_true", help="reuse nothing from earlier builds")
 
 
 def _add_trial_so_far(parser: ArgumentParser, required: bool) -> None:
-    _add_study(parser)
     parser.add_argument("--design", metavar="NAME", help="default: the study's first")
     source = parser.add_mutually_exclusive_group(required=required)
     source.add_argument("--outcomes", help='such as "1NNE 2EEB"')

@@ -2,24 +2,23 @@
 
 import sys
 from pathlib import Path
+from typing import Any
 
 import r2dt
 
 
-def run_book(
-    out: Path, trials: int, seed: int, only: list[str] | None, fresh: bool, pdf: bool | Path
-) -> None:
-    print(first_page := r2dt.build_book(out, trials, seed, only, fresh=fresh, pdf=pdf))
-    if pdf:
+def run_book(**options: Any) -> None:
+    print(first_page := r2dt.build_book(**options))
+    if options["pdf"]:
         print(first_page.with_name("r2dt.pdf"))
 
 
-def run_figure(names: list[str], out: Path, trials: int, seed: int, fresh: bool) -> None:
-    print(*r2dt.regenerate(names, out, trials, seed, fresh=fresh), sep="\n")
+def run_figure(**options: Any) -> None:
+    print(*r2dt.regenerate(**options), sep="\n")
 
 
-def run_report(study: str, out: Path, trials: int, seed: int) -> None:
-    print(r2dt.write_report(study, out, trials, seed))
+def run_report(**options: Any) -> None:
+    print(r2dt.write_report(**{key: value for key, value in options.items() if value is not None}))
 
 
 def run_notebooks(folder: Path, no_solutions: bool) -> None:

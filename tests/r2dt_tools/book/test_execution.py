@@ -224,6 +224,7 @@ def test_an_item_follows_every_cell_before_it_and_none_after(tmp_path):
         "1 / 0",
     )
     (tmp_path / "notebooks").mkdir()
+    (tmp_path / "_toc.yml").write_text("parts: [{chapters: [{file: notebooks/a}]}]")
     nbformat.write(chapter, tmp_path / "notebooks" / "a.ipynb")
     late, _, early, _ = regenerate(["late", "early"], tmp_path / "out", 7, root=tmp_path)
     assert (early.read_bytes(), late.read_bytes()) == (b"n\n7\n", b"n\n7\n2\n")
