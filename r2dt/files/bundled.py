@@ -15,6 +15,7 @@ STUDIES = {
     "recommended": "recommended-study.yml",
     "safeguarded": "safeguarded-study.yml",
     "example": "example-study.yml",
+    "classroom": "classroom-study.yml",
     "matchpoint": "matchpoint-study.yml",
 }
 
