@@ -15,7 +15,6 @@ TASKS = {
 }
 SECOND_PATHS = {
     "The sketch: the paper's design, 10 scenarios × 2,000 trials": ("paper", "sketch"),
-    "The sketch: one scenario, 2,000 trials": ("cell", "sketch"),
     "Factoring: `recommended`, 10 scenarios × 2,000 trials": ("recommended", "factored"),
     "Factoring: `recommended`, 10 scenarios × 20 trials": ("few recommended", "factored"),
 }
@@ -53,8 +52,6 @@ def measure() -> list[str]:
         f"paper's model, and a plateau in efficacy **{plateau / usual:.1f} times**, for one design "
         f"in 10 scenarios × 500 trials. At 2,000 trials, `recommended` takes "
         f"**{recommended / safeguarded:.2f} times** as long as `safeguarded`.",
-        "Each second numerical path is timed on a large job and a small one, with it and without. "
-        "The second job is too small to be sketched, so its distance from 1 shows how noisy these "
-        "times are.",
+        "Each second numerical path is timed with it and without. Small jobs are never sketched.",
         table(["Path and job", "Ratio", "With (s)", "Without (s)"], *paths),
     ]

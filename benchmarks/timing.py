@@ -11,8 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
-RELEASE = "1280b3d"
-RELEASE_NEEDS = ["diskcache==5.6.3"]  # beyond what this checkout installs
+RELEASE = "39ea6a7"
 
 
 class Run(NamedTuple):
@@ -30,8 +29,6 @@ def release() -> Iterator[Path]:
         raise SystemExit(f"The benchmark needs commit {RELEASE}: run it in a full git clone.")
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-        pip = sys.executable, "-m", "pip", "install", "--quiet", "--target", folder
-        subprocess.run([*pip, *RELEASE_NEEDS], check=True)
         yield Path(folder)
 
 
