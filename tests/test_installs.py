@@ -16,12 +16,12 @@ COMMANDS = [
     "notebooks class",
     "simulate recommended --trials 20 --workers 2",
     "tune example --wrong-stops 20% --trials 40",
-    "next example --patients class/data/example-patients.csv",
+    "next example --patients class/data/example-patients.csv --figure next.png",
     "paths recommended --figure paths.png",
     "interview --efficacy-reference 0.5 --toxicity-reference 0.35 --out interview",
     "elicit class/data/example-answers.yml --figure fit.png",
     "report recommended --trials 20",
-    "figure table-a2 --trials 20",
+    "figure table-a2 figure-3 --trials 20 --study example --style slides",
     "book --only elicitation",
 ]
 
@@ -36,6 +36,7 @@ def wheel(tmp_path_factory):
 def test_the_wheel_has_the_types_and_the_books_sources(wheel):
     names = set(zipfile.ZipFile(wheel).namelist())
     assert {"r2dt/py.typed", "r2dt/__init__.pyi", "r2dt/compendium/_toc.yml"} <= names
+    assert {"r2dt_tools/py.typed", "r2dt-stubs/py.typed", "r2dt/plots/slides.mplstyle"} <= names
     static = ROOT.glob("r2dt_tools/book/static/*")
     assert {path.relative_to(ROOT).as_posix() for path in static} <= names
 

@@ -1,6 +1,7 @@
 """The package's shape: its imports, its wheel, and what a release has promised."""
 
 import json
+import re
 import subprocess
 import sys
 from importlib import import_module
@@ -90,11 +91,25 @@ def test_the_released_module_paths_remain():
 
 @pytest.mark.full
 def test_a_type_checker_sees_the_real_types(tmp_path):
-    program = "import r2dt\nreveal_type(r2dt.load_study().design().decide('1NNE').next_dose)"
-    (tmp_path / "program.py").write_text(program)
-    check = [sys.executable, "-m", "mypy", "--follow-imports=silent", str(tmp_path / "program.py")]
-    assert '"float | None"' in run(check, ROOT).replace("builtins.", "")
-    assert (ROOT / "r2dt" / "py.typed").exists()
+    """Those of names that have moved to the tools too, by their old paths."""
+    types = {
+        "r2dt.load_study().design().decide('1NNE').next_dose": "float | None",
+        "r2dt.read_patients('a.csv', r2dt.load_study().trial).counts": "r2dt.trial.Counts",
+        "r2dt.build_book()": "pathlib.Path",
+        "minus('-1')": "str",
+        "page.file_links('figure', 'a')": "str",
+        "main([])": "int",
+    }
+    imports = "import r2dt; from r2dt.cli import main; from r2dt.publishing import page"
+    lines = [
+        imports,
+        "from r2dt.publishing.table import minus",
+        *map("reveal_type({})".format, types),
+    ]
+    (tmp_path / "program.py").write_text("\n".join(lines))
+    check = [sys.executable, "-m", "mypy", "--follow-imports=silent", "program.py"]
+    revealed = re.findall('Revealed type is "(.*)"', run(check, tmp_path).replace("builtins.", ""))
+    assert revealed == list(types.values())
 
 
 def test_this_releases_files_open_whole():
