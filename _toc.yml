@@ -28,6 +28,7 @@ parts:
     chapters:
       - file: notebooks/corrected-prior
       - file: notebooks/robustness
+      - file: notebooks/looking-ahead
       - file: notebooks/other-designs
   - caption: Reference
     chapters:
