@@ -1,5 +1,6 @@
 from ._forwarded import PatientRecord as PatientRecord
 from ._forwarded import build_book as build_book
+from ._forwarded import data_file as data_file
 from ._forwarded import hand_out as hand_out
 from ._forwarded import load_patients as load_patients
 from ._forwarded import read_patients as read_patients
@@ -26,7 +27,6 @@ from .errors import AccuracyError as AccuracyError
 from .errors import FitWarning as FitWarning
 from .errors import InputError as InputError
 from .files.answers_file import load_answers as load_answers
-from .files.bundled import data_file as data_file
 from .files.study import Study as Study
 from .files.study_file import load_study as load_study
 from .models.beta import BetaPrior as BetaPrior

@@ -7,31 +7,9 @@ from importlib.util import find_spec
 from types import CodeType, ModuleType
 from typing import TYPE_CHECKING, Any
 
-if TYPE_CHECKING:  # the types of NAMES
-    from r2dt_tools.book.build import build_book as build_book
-    from r2dt_tools.book.handout import hand_out as hand_out
-    from r2dt_tools.book.items import regenerate as regenerate
-    from r2dt_tools.book.report import write_report as write_report
-    from r2dt_tools.cli import main as main
-    from r2dt_tools.interview.interview_file import write_interview as write_interview
-    from r2dt_tools.patients.patient_file import PatientRecord as PatientRecord
-    from r2dt_tools.patients.patient_file import load_patients as load_patients
-    from r2dt_tools.patients.patient_file import read_patients as read_patients
-    from r2dt_tools.store.decisions import replaying as replaying
-    from r2dt_tools.store.folder import Store as Store
+if TYPE_CHECKING:
+    from r2dt_tools import *  # noqa: F403
 
-# Each module of the tools, and the names that r2dt takes from it.
-NAMES = {
-    "book.build": "build_book",
-    "book.handout": "hand_out",
-    "book.items": "regenerate",
-    "book.report": "write_report",
-    "cli": "main",
-    "interview.interview_file": "write_interview",
-    "patients.patient_file": "PatientRecord load_patients read_patients",
-    "store.decisions": "replaying",
-    "store.folder": "Store",
-}
 _READER = "columns current_dose headings patient_checks patient_file patient_table proposal"
 _READER += " section_to_paste sheets table_kind times"
 # A path that a release had under r2dt, and the module that it now names.
@@ -73,10 +51,10 @@ MODULES = {
 
 
 def __getattr__(name: str) -> Any:
-    for home, names in NAMES.items():
-        if name in names.split():
-            return getattr(import_module(f"r2dt_tools.{home}"), name)
-    raise AttributeError(name)
+    """A name from the table in ``r2dt_tools/__init__.pyi``."""
+    if name.startswith("_"):  # Python asks every module for some of these
+        raise AttributeError(name)
+    return getattr(import_module("r2dt_tools"), name)
 
 
 class OldPaths:
@@ -89,6 +67,8 @@ class OldPaths:
         return MODULES.get(path, moved_with_it) if top == "r2dt" else None
 
     def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
+        if name == "r2dt.publishing":  # it holds only modules, and two of them have new names
+            return ModuleSpec(name, None, is_package=True)
         new = self.successor(name)
         return ModuleSpec(name, self) if new and find_spec(new) else None  # type: ignore[arg-type]
 

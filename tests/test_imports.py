@@ -116,6 +116,15 @@ def test_a_name_set_on_an_old_path_reaches_the_new_module(monkeypatch):
         import_module("r2dt.publishing.nothing")
 
 
+def test_old_paths_import_in_every_way():
+    program = (
+        "from r2dt.publishing import page, book; import r2dt.publishing.table, r2dt.cli.parser;"
+        "from r2dt.files.bundled import data_file; from r2dt.published import *;"
+        "print(page.say, book.build_book, r2dt.publishing.table.Table, r2dt.cli.main, rms)"
+    )
+    assert "r2dt_tools.book.table.Table" in run([sys.executable, "-c", program], ROOT)
+
+
 def test_an_old_path_still_runs_as_a_command(tmp_path):
     with pytest.raises(AssertionError, match="has no README.md; give a folder"):
         run([sys.executable, "-m", "r2dt.publishing.lab", tmp_path], ROOT)

@@ -10,6 +10,7 @@ import pytest
 import r2dt
 from r2dt import InputError
 from r2dt.files import bundled, running_notebook, study_file
+from r2dt_tools.book import notebook_data
 from tests.conftest import ROOT, run
 
 NAME = "example-patients.csv"
@@ -27,8 +28,8 @@ def handout(tmp_path, monkeypatch):
 
 
 def pretend(monkeypatch, folder):
-    monkeypatch.setattr(bundled, "in_a_kernel", lambda: True)
-    for module in bundled, study_file:
+    monkeypatch.setattr(notebook_data, "in_a_kernel", lambda: True)
+    for module in notebook_data, study_file:
         monkeypatch.setattr(module, "notebook_folder", lambda: folder)
 
 

@@ -33,6 +33,10 @@ CHANGES = {
     ),
     "corrected-prior": ({"ess": 3}, "prior-comparison"),
     "robustness": ({"scenario_count": 45, "answer_error": 0.01}, "mistaken-answers"),
+    "looking-ahead": (
+        {"cohorts": 3, "efficacy_means": [0.3, 0.5, 0.4], "future": 30},
+        "policy-values",
+    ),
     "other-designs": ({"scenario_count": 45, "seed": 1}, "designs-ten"),
 }
 PARTS = {"exercise": "E", "starter": "S", "solution": "A", "check": "C"}
