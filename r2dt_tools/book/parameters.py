@@ -13,13 +13,14 @@ from r2dt.files.document import describe
 from r2dt.files.study import Study
 from r2dt.files.study_file import load_study
 from r2dt.limits import MAX_TRIALS
-from r2dt.utility import R2DTUtility
+from r2dt.utility import Power, R2DTUtility
 
 KINDS: dict[str, Any] = {
     "probability": values.Probability,
     "inner probability": values.InnerProbability,
     "positive": values.Positive,
     "non-negative": values.NonNegative,
+    "power": Power,
     "count": values.Count,
     "trials": Annotated[values.Count, Field(le=MAX_TRIALS)],
     "whole": Annotated[int, Field(ge=0)],
@@ -41,7 +42,10 @@ def parameter(name: str, value: Any, kind: str) -> Any:
     except ValidationError as error:
         first = error.errors()[0]
         first["loc"] = (name, *first["loc"])
-        raise InputError(f"the parameter {name}: {describe(first)}") from None
+        is_shape = kind == "contours" and first["type"].startswith(("list", "tuple", "too_"))
+        points = "give one to three [efficacy, toxicity] points, as in [[0.5, 0.35], [0.7, 0.4]]"
+        fix = points if is_shape else describe(first)
+        raise InputError(f"the parameter {name}: {fix}") from None
 
 
 class Opened(NamedTuple):
