@@ -5,9 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
-from r2dt.plots.style import WIDTH, dose_colours, dose_legend, literal, panels, text_colour
+from r2dt.plots import style
+from r2dt.plots.style import dose_colours, ink, literal, points, text_colour
 from r2dt.trial import Trial
 
 MOST_LABELS = 17  # squares along a side, past which only the colours can be read
@@ -21,7 +23,7 @@ def draw_pathways(axes: Axes, paths: pd.DataFrame, trial: Trial, cohort: int = 1
     sides = [len(word) + 1 for word in max((words for words, _ in reached), key=len)]
     side = int(np.prod(sides))
     colours, doses = dose_colours(trial), [*trial.doses, None]
-    image, squares = np.ones((side, side, 3)), {}
+    image, squares = np.full((side, side, 3), to_rgb(ink(0))), {}
     for words, row in reached:
         if len(words) == cohort:
             x, y = (
@@ -33,17 +35,18 @@ def draw_pathways(axes: Axes, paths: pd.DataFrame, trial: Trial, cohort: int = 1
     axes.imshow(image, origin="lower", interpolation="nearest", aspect="auto")
 
     detailed = len(paths.filter(like="dose_after").columns) == 1 and side <= 7
-    for (x, y), (dose, row) in squares.items() if side <= MOST_LABELS else ():
+    letters = max(11 if detailed else 4, *(len(f"{dose:g}") for dose in trial.doses))
+    size = points(min(9 if side <= 7 else 7.5, 15 * (style.ems() - 4) / side / letters))
+    for (x, y), (dose, row) in squares.items() if side <= MOST_LABELS and size > points(6) else ():
         label = "stop" if dose is None else f"{dose:g}"
         if detailed and dose is not None:
             label = f"{label}{' !' if row.warning else ''}\n{row.action}"
-        size = 9 if side <= 7 else 7.5
         axes.text(x, y, label, ha="center", va="center", size=size, color=text_colour(image[y, x]))
 
     block = side // sides[0]
     for edge in np.arange(1, sides[0]) * block - 0.5:
-        axes.axhline(edge, color="white", linewidth=2.5)
-        axes.axvline(edge, color="white", linewidth=2.5)
+        axes.axhline(edge, color=ink(0), linewidth=points(2.5))
+        axes.axvline(edge, color=ink(0), linewidth=points(2.5))
     counts = np.arange(0, sides[0], 1 + sides[0] // 15)
     ticks = (counts + 0.5) * block - 0.5, list(map(str, counts))
     axes.set_xticks(*ticks)
@@ -60,8 +63,8 @@ def pathway_grid(paths: pd.DataFrame, trial: Trial) -> Figure:
     """
     cohorts = len(paths.filter(like="dose_after").columns)
     heights = [3.2, 5.4, 5.4][:cohorts]
-    figure, axes = panels(cohorts, columns=1, height_ratios=heights)
-    figure.set_size_inches(WIDTH, sum(heights) + 0.6)
+    figure, axes = style.panels(cohorts, columns=1, height_ratios=heights)
+    style.resize(figure, sum(heights) + 0.6)
     level = int(re.findall(r"\d+", paths["outcomes"].iloc[0])[0])
     for cohort, panel in enumerate(axes, start=1):
         draw_pathways(panel, paths, trial, cohort)
@@ -74,5 +77,5 @@ def pathway_grid(paths: pd.DataFrame, trial: Trial) -> Figure:
                 xlabel="Responses in the first cohort",
                 ylabel="Toxicities in the first cohort",
             )
-    dose_legend(figure, trial)
+    style.dose_legend(figure, trial)
     return figure

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from r2dt.plots.style import BLUE, GREY, INK, RED, panels
+from r2dt.plots.style import ink, panels, points
 from r2dt.simulation.tuning import Tuning
 
 
@@ -11,14 +11,12 @@ def stopping_trade(tuning: Tuning) -> Figure:
     figure, (axes,) = panels(height=3.4)
     tried = tuning.candidates.sort_values("wrong_stops")
     best = tried[tried["right_stops"] >= tried["right_stops"].cummax()]
-    axes.plot(tried["wrong_stops"], tried["right_stops"], ".", color=GREY, label="Tried")
-    axes.plot(best["wrong_stops"], best["right_stops"], color=BLUE, label="Best trade")
-    axes.axvline(tuning.target, color=INK, linestyle="--", linewidth=1, label="Target")
-    looks = ("*", RED, 15, "Tuned" if tuning.met else "Nearest"), ("s", INK, 6, "Before")
-    for row, (marker, colour, size, label) in zip(
-        tuning.confirmation.itertuples(), looks, strict=True
-    ):
-        axes.plot(row.wrong_stops, row.right_stops, marker, color=colour, ms=size, label=label)
+    axes.plot(tried["wrong_stops"], tried["right_stops"], ".", color=ink(0.6), label="Tried")
+    axes.plot(best["wrong_stops"], best["right_stops"], color="C0", label="Best trade")
+    axes.axvline(tuning.target, color=ink(), linestyle="--", lw=points(1), label="Target")
+    looks = ("*", "C3", 15, "Tuned" if tuning.met else "Nearest"), ("s", ink(), 6, "Before")
+    for (marker, c, size, label), row in zip(looks, tuning.confirmation.itertuples(), strict=True):
+        axes.plot(row.wrong_stops, row.right_stops, marker, c=c, ms=points(size), label=label)
     reach = max(3 * tuning.target, 1.2 * tuning.confirmation["wrong_stops"].max(), 10)
     axes.set(
         xlabel="Wrong stops: no dose selected, though one was acceptable (%)",

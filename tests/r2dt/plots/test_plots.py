@@ -6,6 +6,7 @@ from r2dt.plots.style import dose_colours, render
 from tests.awkward_study import DESIGN, SCENARIO
 
 
+@pytest.mark.filterwarnings("ignore:The figure shows")
 def test_every_plot_draws_the_right_numbers(study_file):
     study = r2dt.load_study(study_file)
     design, results = study.design(), r2dt.simulate(study.designs, study.scenarios, 50)
