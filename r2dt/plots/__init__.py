@@ -1,4 +1,5 @@
 """Figures, and the parts from which to draw your own. They need the book extra."""
+# ruff: noqa: F401
 
 from r2dt.plots.beliefs import beliefs, draw_belief, draw_observed, draw_ranges
 from r2dt.plots.pathways import draw_pathways, pathway_grid
@@ -25,33 +26,4 @@ from r2dt.plots.utilities import (
     utility_contours,
 )
 
-__all__ = [
-    "beliefs",
-    "differences",
-    "dose_axis",
-    "dose_colours",
-    "dose_label",
-    "dose_legend",
-    "draw_belief",
-    "draw_contours",
-    "draw_level",
-    "draw_marginal",
-    "draw_observed",
-    "draw_pathways",
-    "draw_ranges",
-    "elicited_fit",
-    "ink",
-    "literal",
-    "look",
-    "panels",
-    "pathway_grid",
-    "resize",
-    "scenario_curves",
-    "scenario_title",
-    "selection_bars",
-    "selection_by_size",
-    "stopping_trade",
-    "styled",
-    "use_style",
-    "utility_contours",
-]
+__all__ = [name for name, thing in list(vars().items()) if callable(thing)]

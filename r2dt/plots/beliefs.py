@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from r2dt.designs.dose_finder import DoseFinder
 from r2dt.models.outcome_model import OutcomePosterior
-from r2dt.plots.style import OUTCOMES, dose_axis, dose_label, ink, panels, points
+from r2dt.plots.style import OUTCOMES, dose_axis, dose_label, ems, ink, panels, points
 from r2dt.trial import Counts, Trial
 
 
@@ -33,13 +33,19 @@ def draw_observed(axes: Axes, patients: np.ndarray, events: np.ndarray) -> None:
 
 
 def beliefs(design: DoseFinder, outcomes: str | Counts = "") -> Figure:
-    """The probabilities of efficacy and toxicity: the prior, or the posterior after outcomes."""
+    """The probabilities of efficacy and toxicity: the prior, or the posterior after outcomes.
+
+    Above each dose that has been tried are its events and patients.
+    """
     counts, posterior = design.trial.counts(outcomes), design.posterior(outcomes)
     figure, axes = panels(2, height=2.7)
     for panel, outcome, events in zip(axes, OUTCOMES, counts.arrays[1:], strict=True):
         draw_belief(panel, design.trial, getattr(posterior, outcome), outcome)
         if counts.patients.any():
-            draw_observed(panel, counts.known(outcome), events)
+            draw_observed(panel, known := counts.known(outcome), events)
+            seen = [f"{x}/{n}" if n else "" for x, n in zip(events, known, strict=True)]
+            turn = 90 if len(seen) * max(map(len, seen)) > 0.6 * ems() else 0
+            panel.secondary_xaxis("top").set_ticks(range(len(seen)), seen, rotation=turn)
         panel.set(xlabel=dose_label(design.trial), ylabel=f"Probability of {outcome}")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
     return figure

@@ -1,4 +1,4 @@
-"""A figure that makes its words fit, whatever their size, length or script."""
+"""A figure that makes its words fit, whatever their size or length."""
 
 import re
 import textwrap
@@ -7,7 +7,6 @@ from itertools import pairwise
 from typing import Any
 
 from matplotlib.figure import Figure
-from matplotlib.font_manager import findfont, fontManager, get_font
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend import Legend
 from matplotlib.text import Text
@@ -16,30 +15,21 @@ from matplotlib.text import Text
 class FittedFigure(Figure):
     def __init__(self) -> None:
         super().__init__(layout=_FittedLayout())
-        self._warned_of = ""
 
-    def legend(self, *args: Any, ncols: int = 1, **options: Any) -> Legend:  # type: ignore[override]
+    def legend(self, *args: Any, ncols: int = 1, **options: Any) -> Legend:
         """A legend of at most ``ncols`` columns. The figure grows by any rows that this adds."""
         boxes = []
         for columns in dict.fromkeys(-(-ncols // rows) for rows in range(1, ncols + 1)):
             legend = super().legend(*args, ncols=columns, **options)
-            with warnings.catch_warnings(action="ignore"):  # of glyphs, which draw() sees to
+            with warnings.catch_warnings(
+                action="ignore"
+            ):  # of glyphs, for which saving finds a font
                 boxes.append(legend.get_window_extent())
             if boxes[-1].width < 0.98 * self.bbox.width or columns == 1:
                 break
             legend.remove()
         self.set_figheight(self.get_figheight() + (boxes[-1].height - boxes[0].height) / self.dpi)
         return legend
-
-    def draw(self, renderer: Any) -> None:
-        missing = "".join(sorted(set().union(*map(_borrow_fonts, self.findobj(Text)))))
-        if missing and missing != self._warned_of:
-            self._warned_of = missing
-            advice = "Install a font that has them, such as Noto, and clear Matplotlib's cache"
-            warnings.warn(f"The figure shows {missing} as boxes. {advice}.", stacklevel=1)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")
-            super().draw(renderer)
 
 
 class _FittedLayout(ConstrainedLayoutEngine):
@@ -70,16 +60,3 @@ def _wrap(text: Text, within: Any) -> bool:
             break
         text.set_text(textwrap.fill(words.replace(r"\$", "$"), width).replace("$", r"\$"))
     return text.get_text() != words
-
-
-def _borrow_fonts(text: Text) -> set[str]:
-    """Add installed fonts to a text's own until it can be drawn. Return what no font has."""
-    missing = {letter for letter in text.get_text() if not letter.isascii()}
-    fonts = [(text.get_fontfamily()[0], findfont(text.get_fontproperties()))] if missing else []
-    fonts += sorted((x.name, x.fname) for x in fontManager.ttflist if missing and x.weight == 400)
-    for family, file in fonts:
-        found = {letter for letter in missing if get_font(file).get_char_index(ord(letter))}
-        if found and not family.startswith("Last Resort"):  # which has a box for every letter
-            text.set_fontfamily([*dict.fromkeys([*text.get_fontfamily(), family])])
-            missing -= found
-    return missing

@@ -19,8 +19,8 @@ from r2dt.stopping import Admissibility
 
 def scenario_curves(scenarios: Mapping[str, Scenario], design: DoseFinder) -> Figure:
     """True efficacy and toxicity by dose, with the design's limits and its correct dose."""
-    columns = 2 if len(scenarios) == 4 else 3
-    figure, axes = named_panels(map(scenario_title, scenarios), columns, height=2.1)
+    columns, height = {1: (1, 3.2), 4: (2, 2.1)}.get(len(scenarios), (3, 2.1))
+    figure, axes = named_panels(map(scenario_title, scenarios), columns, height)
     rule = design.stopping
     for panel, scenario in zip(axes, scenarios.values(), strict=True):
         positions = style.dose_axis(panel, design.trial)

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 import matplotlib.style
@@ -21,7 +22,7 @@ def use_style(style: str | Path | None = None) -> None:
     The environment variable ``R2DT_STYLE`` stands in for a style that is not given.
     """
     style = style or os.environ.get("R2DT_STYLE") or "book"
-    known = {**mpl.style.library, **BUNDLED, "default": "default"}
+    known: dict[str, Any] = {**mpl.style.library, **BUNDLED, "default": "default"}
     if str(style) not in known and not Path(style).is_file():
         raise InputError(f"style {style}: is not a file, or a name such as slides or ggplot")
     # Matplotlib only logs a line that it cannot read, and carries on without it.

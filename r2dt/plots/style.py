@@ -73,7 +73,7 @@ def panels(
 def named_panels(names: Iterable[str], columns: int, height: float) -> tuple[Figure, list[Axes]]:
     """Panels on one scale, each under a user's name for it."""
     titles = [literal(name, int(1.8 * (ems() / columns - 3))) for name in names]
-    height += 0.17 * max(title.count("\n") for title in titles)
+    height += 0.22 * max(title.count("\n") for title in titles)
     figure, axes = panels(len(titles), columns, height, sharex=True, sharey=True)
     for panel, title in zip(axes, titles, strict=True):
         panel.set_title(title)

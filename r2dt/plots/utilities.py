@@ -77,7 +77,7 @@ def utility_contours(designs: Mapping[str, DoseFinder]) -> Figure:
     figure, axes = named_panels(designs, columns, height=0.135 * ems() / columns)  # square
     for panel, design in zip(axes, designs.values(), strict=True):
         draw_contours(panel, design.utility, design.stopping)
-        panel.set(xlabel="", ylabel="")
+        panel.set(xlabel="", ylabel="", aspect="auto")  # a fixed one would push a long title off
     if len(axes) == 1:
         figure.set_figwidth(figure.get_figwidth() * 0.6)
     figure.supxlabel("Probability of efficacy")

@@ -18,7 +18,7 @@ from matplotlib.text import Text
 import r2dt
 from r2dt import plots
 from r2dt.files.bundled import DATA
-from r2dt.plots.style import render
+from r2dt_tools.book.pictures import render
 
 LONG = " with a name that goes on for very much longer than anyone could have expected"
 STYLES = "book", "slides", "dark_background"
@@ -62,7 +62,7 @@ def figures_of(study, results):
     label = "Correct selection: the first design minus the second (percentage points)"
     yield "differences", plots.differences(dict.fromkeys(study.designs, gap), label)
     if len(study.scenarios) < 50:
-        yield "beliefs", plots.beliefs(design, "1ENT")
+        yield "beliefs", plots.beliefs(design, "1ENT 2EEN 2BNN")
         yield "contours", plots.utility_contours(study.designs | {"C": design})
         for cohorts in 1, 2:
             paths = r2dt.pathways(design, cohorts=cohorts)
@@ -118,15 +118,13 @@ def faults(figure):
             yield "sliver", axes.get_title()
 
 
-@pytest.mark.parametrize("style", STYLES)
 @pytest.mark.parametrize(
-    "shape",
+    ("shape", "style"),
     [
-        (2, 1, ""),
-        pytest.param((12, 5, LONG), marks=pytest.mark.slow),
-        pytest.param((5, 50, ""), marks=pytest.mark.full),
+        *(((2, 1), style) for style in STYLES),
+        *(pytest.param((12, 5, LONG), style, marks=pytest.mark.slow) for style in STYLES),
+        pytest.param((5, 50), "slides", marks=pytest.mark.full, id="many"),
     ],
-    ids=["small", "long", "many"],
 )
 def test_a_studys_figures_are_legible(shape, style):
     with plots.styled(style):
@@ -212,6 +210,4 @@ def test_chinese_with_no_font_draws_one_warning(monkeypatch):
     monkeypatch.setattr(manager, "ttflist", [x for x in manager.ttflist if "DejaVu" in x.name])
     with plots.styled(), warnings.catch_warnings(record=True, action="default") as caught:
         render(titled("日本"))
-    assert [str(each.message).split(".")[0] for each in caught] == [
-        "The figure shows 日本 as boxes"
-    ]
+    assert [str(each.message).split(".")[0] for each in caught] == ["Figures show 日本 as boxes"]

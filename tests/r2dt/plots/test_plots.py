@@ -2,11 +2,12 @@ import pytest
 
 import r2dt
 from r2dt import plots
-from r2dt.plots.style import dose_colours, render
+from r2dt.plots.style import dose_colours
+from r2dt_tools.book.pictures import render
 from tests.awkward_study import DESIGN, SCENARIO
 
 
-@pytest.mark.filterwarnings("ignore:The figure shows")
+@pytest.mark.filterwarnings("ignore:Figures show")
 def test_every_plot_draws_the_right_numbers(study_file):
     study = r2dt.load_study(study_file)
     design, results = study.design(), r2dt.simulate(study.designs, study.scenarios, 50)
@@ -28,6 +29,8 @@ def test_every_plot_draws_the_right_numbers(study_file):
     assert [line.get_ydata()[-1] for line in axes["sizes"].lines] == pytest.approx(shares)
     means = [dose.mean_efficacy for dose in design.decide("1EN").doses]
     assert axes["beliefs"].lines[0].get_ydata() == pytest.approx(means)
+    seen = [label.get_text() for label in axes["beliefs"].child_axes[0].get_xticklabels()]
+    assert seen[:2] == ["1/2", ""]
     assert tuple(axes["scenarios"].lines[1].get_ydata()) == study.scenario(SCENARIO).toxicity
     colour_of = dict(zip([*study.trial.doses, None], dose_colours(study.trial), strict=True))
     for outcomes, square in {"1EE": (0, 2), "1TT": (2, 0), "1BN": (1, 1)}.items():

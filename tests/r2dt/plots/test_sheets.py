@@ -4,7 +4,7 @@ import pytest
 
 from r2dt import plots
 from r2dt.errors import InputError
-from r2dt.plots.style import render
+from r2dt_tools.book.pictures import render
 
 
 def picture(form):
