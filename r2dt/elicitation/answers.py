@@ -52,9 +52,9 @@ def rounding_of(answers: Sequence[float] | np.ndarray) -> float:
     return 0.0001
 
 
-def leeway(rounding: float) -> float:
-    """How far past what is possible a rounded answer can be, and still be used."""
-    return TOLERANCE + rounding / 2
+def leeway(answers: Sequence[float], needed: int) -> float:
+    """How far past what is possible a rough answer may stray, if there are spare ones to help."""
+    return TOLERANCE + rounding_of(answers) / 2 if len(answers) > needed else 0
 
 
 @dataclass(frozen=True)

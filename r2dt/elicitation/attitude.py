@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import OptimizeResult, brentq, least_squares
 
 from r2dt.elicitation import prediction
-from r2dt.elicitation.answers import AnswerError, Lottery, OutcomeAnswers, leeway, rounding_of
+from r2dt.elicitation.answers import AnswerError, Lottery, OutcomeAnswers, leeway
 from r2dt.utility import Attitude
 from r2dt.values import Floats
 
@@ -71,8 +71,7 @@ def fit_attitude(answers: OutcomeAnswers, outcome: str) -> Attitude:
 def _as_arrays(answers: OutcomeAnswers, outcome: str) -> tuple[Floats, Floats, np.ndarray]:
     """Each lottery's two outcomes and answer, as gains, its chances and its kind; or a refusal."""
     lotteries, direction = answers.lotteries, 1 if outcome == "efficacy" else -1
-    # A rough answer can fall at or just past a lottery's end, and is usable if others help.
-    slack = leeway(rounding_of([each.certain for each in lotteries])) if len(lotteries) > 3 else 0
+    slack = leeway([each.certain for each in lotteries], needed=3)
     for index, lottery in enumerate(lotteries):
         if cause := _fault(lottery, slack):
             raise _ask_again(answers, outcome, index, cause)

@@ -4,31 +4,28 @@ Nobody is asked these now. They are chosen as in :mod:`r2dt.elicitation.question
 candidates and by the mean variance, and must never change.
 """
 
-from itertools import combinations, product
+from itertools import product
 
 import numpy as np
 
-from r2dt.elicitation.answers import Answers, Lottery, OutcomeAnswers
-from r2dt.elicitation.questions import ask_panel, lottery_slots, stakes_at, subset
-from r2dt.values import Point
+from r2dt.elicitation import questions
+from r2dt.elicitation.answers import Answers
 
-EARLIER_COUNT = 18
+EARLIER_COUNT, WIDEST = 18, 0.7
 
 
 def earlier_questions(efficacy_reference: float, toxicity_reference: float) -> Answers:
     """That release's interview, with 0 in the place of every answer."""
     references = efficacy_reference, toxicity_reference
-    efficacy, toxicity = (
-        OutcomeAnswers(at, tuple(Lottery((a, b), 0) for a, b in _pairs(at) if a <= at <= b))
-        for at in references
-    )
+    efficacy, toxicity = (questions.lotteries_on(_rates(at), at, WIDEST) for at in references)
+    rises = questions.pairs_of(_rates(efficacy_reference), WIDEST)
     trade_offs = tuple(
         ((low, rate), (high, 0.0))
-        for (low, high), rate in product(_pairs(efficacy_reference), _rates(toxicity_reference))
+        for (low, high), rate in product(rises, _rates(toxicity_reference))
         if rate <= 0.7 and high - low > 0.049
     )
     pool = Answers(efficacy, toxicity, trade_offs)
-    picked = subset(pool, _exchange(pool))
+    picked = questions.subset(pool, _exchange(pool))
     return Answers(picked.efficacy, picked.toxicity, tuple(sorted(picked.trade_offs)))
 
 
@@ -40,16 +37,12 @@ def _rates(reference: float) -> list[float]:
     )
 
 
-def _pairs(reference: float) -> list[Point]:
-    return [(a, b) for a, b in combinations(_rates(reference), 2) if b - a < 0.7 + 1e-9]
-
-
 def _exchange(pool: Answers) -> list[int]:
-    panel, slopes, unanswerable = ask_panel(pool)
-    moves = np.array([stakes_at(position, pool, np.linspace(0, 1, 6)) for position in panel])
+    panel, slopes, unanswerable = questions.ask_panel(pool)
+    moves = np.array([questions.stakes_at(each, pool, np.linspace(0, 1, 6)) for each in panel])
     stakes = moves @ moves.mT / moves.shape[-1]
 
-    slots, lotteries = lottery_slots(pool), len(pool.given()) - len(pool.trade_offs)
+    slots, lotteries = questions.lottery_slots(pool), len(pool.given()) - len(pool.trade_offs)
     share, wanted = unanswerable[lotteries:], EARLIER_COUNT - len(slots)
     slots += [lotteries + np.flatnonzero(share <= max(0.1, np.sort(share)[wanted]))] * wanted
     chosen: dict[int, int] = {}

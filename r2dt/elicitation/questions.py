@@ -29,13 +29,11 @@ UNANSWERABLE = 0.3  # the largest share of the panel for whom no toxicity would 
 @lru_cache(maxsize=256)
 def choose_questions(efficacy_reference: float, toxicity_reference: float) -> Answers:
     """An interview for these reference points, with 0 in the place of every answer."""
-    pool = Answers(
-        _lotteries(efficacy_reference),
-        _lotteries(toxicity_reference),
-        _trade_offs(efficacy_reference, toxicity_reference),
-    )
+    references = efficacy_reference, toxicity_reference
+    efficacy, toxicity = (lotteries_on(_rates(at), at, WIDEST_LOTTERY) for at in references)
+    pool = Answers(efficacy, toxicity, _trade_offs(*references))
     starts = [first for first, _ in pool.trade_offs]
-    acceptable = [_is_acceptable(first, efficacy_reference, toxicity_reference) for first in starts]
+    acceptable = [_is_acceptable(first, *references) for first in starts]
     slots, lotteries = lottery_slots(pool), len(pool.given()) - len(starts)
     slots += [lotteries + np.flatnonzero(acceptable)] * FROM_ACCEPTABLE
     slots += [lotteries + np.arange(len(starts))] * (TRADE_OFFS - FROM_ACCEPTABLE)
@@ -82,13 +80,13 @@ def _rates(reference: float) -> list[float]:
     return sorted([reference, *apart])
 
 
-def _pairs(rates: list[float], widest: float) -> list[Point]:
+def pairs_of(rates: list[float], widest: float) -> list[Point]:
     return [(low, high) for low, high in combinations(rates, 2) if high - low < widest + 1e-9]
 
 
-def _lotteries(reference: float) -> OutcomeAnswers:
+def lotteries_on(rates: list[float], reference: float, widest: float) -> OutcomeAnswers:
     # A lottery on one side ends at the reference point, so that it can be solved by hand.
-    pairs = [(a, b) for a, b in _pairs(_rates(reference), WIDEST_LOTTERY) if a <= reference <= b]
+    pairs = [(a, b) for a, b in pairs_of(rates, widest) if a <= reference <= b]
     return OutcomeAnswers(reference, tuple(Lottery(pair, 0) for pair in pairs))
 
 
@@ -102,7 +100,7 @@ def _trade_offs(efficacy_reference: float, toxicity_reference: float) -> tuple[T
         toxicities = sorted({*toxicities, *finer.round(4).tolist()})
     return tuple(
         ((low, toxicity), (high, 0.0))
-        for (low, high), toxicity in product(_pairs(efficacies, LARGEST_RISE), toxicities)
+        for (low, high), toxicity in product(pairs_of(efficacies, LARGEST_RISE), toxicities)
     )
 
 

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from r2dt.elicitation.answers import AnswerError, TradeOff, leeway, rounding_of, trade_off_question
+from r2dt.elicitation.answers import AnswerError, TradeOff, leeway, trade_off_question
 from r2dt.utility import Attitude, R2DTUtility
 from r2dt.values import Floats
 
@@ -59,8 +59,7 @@ def guess_weights(guess: R2DTUtility, trade_offs: Sequence[TradeOff]) -> Floats:
 def _check_directions(trade_offs: Sequence[TradeOff]) -> None:
     if len(trade_offs) < 2:
         raise AnswerError(("trade_offs",), f"two weights need two trade-offs. {_also(trade_offs)}")
-    # A rough answer can hide a small rise in toxicity, and is usable if others help.
-    slack = leeway(rounding_of([pair[1][1] for pair in trade_offs])) if len(trade_offs) > 2 else 0
+    slack = leeway([pair[1][1] for pair in trade_offs], needed=2)
     for index, ((e1, t1), (e2, t2)) in enumerate(trade_offs):
         if e1 == e2 or np.sign(e2 - e1) * (t2 - t1) <= -slack:
             cause = (
