@@ -1,9 +1,7 @@
 """The shared look: one colour for each dose, and one line style for each kind of design."""
 
-import io
 import textwrap
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
@@ -14,10 +12,8 @@ from matplotlib.colors import LinearSegmentedColormap, to_hex, to_rgb, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from r2dt.errors import InputError
-from r2dt.files.output import write_whole
+from r2dt._forwarded import __getattr__  # noqa: F401 (use_style, render and save)
 from r2dt.plots.fitting import FittedFigure
-from r2dt.plots.sheets import styled, use_style  # noqa: F401
 from r2dt.trial import Trial
 from r2dt.utility import EffToxContour, EffToxU, Utility
 
@@ -28,7 +24,6 @@ OUTCOME_COLOURS = {"efficacy": GREEN, "toxicity": RED}
 OUTCOMES = {"efficacy": "C2", "toxicity": "C3"}
 WIDTH = 7.4  # inches: a figure's 10-point text then matches the page's
 BRIGHTNESS = np.array([0.3, 0.59, 0.11])  # of red, green and blue
-FORMATS = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 def ink(strength: float = 1.0) -> str:
@@ -132,18 +127,3 @@ def dose_axis(axes: Axes, trial: Trial) -> np.ndarray:
 
 def dose_label(trial: Trial) -> str:
     return f"Dose ({literal(trial.dose_unit)})" if trial.dose_unit else "Dose"
-
-
-def render(figure: Figure, form: str = "png") -> bytes:
-    """A figure's bytes, the same each time: with no date, and no random names in an SVG."""
-    buffer = io.BytesIO()
-    with mpl.rc_context({"svg.hashsalt": "r2dt"}):
-        figure.savefig(buffer, format=form, metadata=FORMATS[form])
-    return buffer.getvalue()
-
-
-def save(figure: Figure, path: Path) -> None:
-    """Write a figure in the format of the path's ending."""
-    if (form := path.suffix.lower().lstrip(".")) not in FORMATS:
-        raise InputError(f"{path}: is not a figure's name; end it in .png, .pdf or .svg")
-    write_whole(path, render(figure, form))

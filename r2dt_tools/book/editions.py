@@ -9,12 +9,12 @@ import yaml
 from nbformat import NotebookNode
 
 from r2dt.files.bundled import STUDIES
-from r2dt.plots import styled
 from r2dt.simulation.many_trials import check_run
 from r2dt_tools.book import BOOK_FOLDER, chapters, records
 from r2dt_tools.book.execution import read_notebook
 from r2dt_tools.book.parameters import open_study
 from r2dt_tools.book.runs import Chapter, Run
+from r2dt_tools.book.style_sheets import styled
 
 Pages = Mapping[str, NotebookNode]
 

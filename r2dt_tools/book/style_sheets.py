@@ -11,9 +11,10 @@ import matplotlib as mpl
 import matplotlib.style
 from matplotlib import font_manager
 
+import r2dt
 from r2dt.errors import InputError
 
-BUNDLED = {sheet.stem: sheet for sheet in Path(__file__).parent.glob("*.mplstyle")}
+BUNDLED = {sheet.stem: sheet for sheet in Path(r2dt.__file__).with_name("plots").glob("*.mplstyle")}
 
 
 def use_style(style: str | Path | None = None) -> None:
