@@ -55,7 +55,7 @@ def _program(path: Path) -> str | None:
 
 def print_site(site: Path, pdf: Path, chromium: str) -> None:
     """Write every page of a site, in reading order, to one PDF."""
-    joined = site / "whole-book.html"
+    joined = site / f"whole-book-{os.urandom(8).hex()}.html"
     joined.write_text(join_pages(site), encoding="utf-8")
     # Chromium keeps a socket in TMPDIR, and fails if that path is long.
     environment = {key: value for key, value in os.environ.items() if key != "TMPDIR"}
