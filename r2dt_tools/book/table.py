@@ -7,9 +7,13 @@ from html import escape
 from numbers import Real
 from typing import Self
 
+import numpy as np
 import pandas as pd
 
 from r2dt_tools.book.latex_text import latex_text
+
+# How many characters fit across the page of LaTeX's article class, at each size.
+LATEX_SIZES = {70: r"\footnotesize", 84: r"\scriptsize", 96: r"\fontsize{6}{7}\selectfont"}
 
 
 class Maths(str):
@@ -18,7 +22,7 @@ class Maths(str):
 
 @dataclass(frozen=True)
 class Cell:
-    """Text that may be ``strong``, with a ``note`` that the web page shows beneath it."""
+    """Text that may be ``strong``, with a ``note`` that is shown beneath it."""
 
     text: str
     strong: bool = False
@@ -93,27 +97,31 @@ class Table:
 
     def latex(self, caption: str) -> str:
         """A ``longtable``; it needs the packages longtable and booktabs, and T1 fonts."""
+        size, shares = self._fit()
+        columns = "".join(rf"p{{\dimexpr{share:.3f}\linewidth-2\tabcolsep}}" for share in shares)
 
-        def line(cells: Row) -> str:
+        def line(cells: Row, font: str = "") -> str:
             if len(cells) == 1:
-                span = rf"\multicolumn{{{len(self.align)}}}"
-                kind = r"p{0.85\linewidth}" if "p" in self.align else "l"
-                return rf"{span}{{{kind}}}{{\bfseries {_latex(cells[0])}}}"
-            return " & ".join(map(_latex, cells))
+                kind = r"p{0.85\linewidth}" if shares else "l"
+                return (
+                    rf"\multicolumn{{{len(self.align)}}}{{{kind}}}{{\bfseries {_latex(cells[0])}}}"
+                )
+            fills = [r"\leftskip\fill" if shares and side == "r" else "" for side in self.align]
+            return " & ".join(fill + font + _latex(x) for fill, x in zip(fills, cells, strict=True))
 
-        share = (0.9 - 0.2 * len(self.align.replace("p", ""))) / max(self.align.count("p"), 1)
-        columns = self.align.replace("p", rf"p{{{max(share, 0.2):.2f}\linewidth}}")
-        size = r"\scriptsize" if len(self.align) > 5 else r"\footnotesize"
-        body = [
-            rf"\addlinespace {line(row.cells)} \\*"
-            if isinstance(row, Heading)
-            else rf"{line(row)} \\"
-            for row in self.rows
-        ]
+        body = []
+        for row in self.rows:
+            if isinstance(row, Heading):
+                body.append(rf"\addlinespace {line(row.cells)} \\*")
+            elif any(notes := [getattr(cell, "note", "") for cell in row]):
+                body += [rf"{line(row)} \\*", line(notes, r"\itshape") + r" \\"]
+            else:
+                body.append(rf"{line(row)} \\")
         return "\n".join(
             [
                 r"% Needs \usepackage[T1]{fontenc} and \usepackage{booktabs,longtable}.",
-                rf"{{{size}\setlength{{\tabcolsep}}{{3pt}}\begin{{longtable}}{{{columns}}}",
+                rf"{{{size}\setlength{{\tabcolsep}}{{{3 if size == LATEX_SIZES[70] else 2}pt}}",
+                rf"\begin{{longtable}}{{{columns or self.align.replace('p', 'l')}}}",
                 rf"\caption*{{{_latex(caption)}}} \\",
                 rf"\toprule {line(self.header)} \\ \midrule \endhead",
                 r"\bottomrule \endfoot",
@@ -121,6 +129,23 @@ class Table:
                 "\\end{longtable}}\n",
             ]
         )
+
+    def _fit(self) -> tuple[str, list[float]]:
+        """A font size, and each column's share of the line if any cell has to wrap."""
+        rows = [self.header, *(getattr(row, "cells", row) for row in self.rows)]
+        texts = [[getattr(x, "text", x) for x in row] for row in rows if len(row) == len(rows[0])]
+        whole = np.array([[len(text) + 1 for text in row] for row in texts])
+        word = np.max([[max(map(len, x.split()), default=0) + 2 for x in row] for row in texts], 0)
+        # Prose and the header wrap first, then names, and numbers only if they must.
+        for wrapped in "p", "pl", "plr":
+            kept = whole[1:].max(0, initial=0) * [side not in wrapped for side in self.align]
+            if (least := np.maximum(word, kept)).sum() <= max(LATEX_SIZES):
+                break
+        room = min((room for room in LATEX_SIZES if room >= least.sum()), default=max(LATEX_SIZES))
+        wanted = (whole.max(0) - least).clip(0)
+        widths = least + wanted * max(room - least.sum(), 0) / max(wanted.sum(), 1)
+        shares = np.floor(1000 * widths / widths.sum()) / 1000
+        return LATEX_SIZES[room], list(shares) if whole.max(0).sum() > room else []
 
 
 def minus(number: str) -> str:
