@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -20,17 +21,16 @@ def check_writable(path: Path, *inputs: str | Path | None) -> None:
         raise InputError(f"{path}: is also an input, and would be overwritten; choose another name")
 
 
-def write_whole(path: Path, content: str | bytes) -> None:
-    """Replace a file in one step, keeping who may read it."""
-    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+def write_whole(path: Path, content: str | bytes | Iterable[str]) -> None:
+    """Replace a file in one step, keeping who may read it. Long text can come in pieces."""
     if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
-        path.write_bytes(data)
+        _write(path, content)
         return
     path = path.resolve()
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    partial = path.with_name(f".{path.name}.{os.urandom(4).hex()}.partial")
     try:
         partial.touch(0o600 if path.exists() else 0o666)
-        partial.write_bytes(data)
+        _write(partial, content)
         if path.exists():
             with suppress(OSError, AttributeError):  # not every user or system can set a group
                 os.chown(partial, -1, path.stat().st_gid)
@@ -41,6 +41,12 @@ def write_whole(path: Path, content: str | bytes) -> None:
         raise InputError(f"{path}: cannot be written ({error.strerror}); choose another") from None
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _write(path: Path, content: str | bytes | Iterable[str]) -> None:
+    with path.open("wb") as file:
+        for piece in [content] if isinstance(content, str | bytes) else content:
+            file.write(piece.encode(errors="backslashreplace") if isinstance(piece, str) else piece)
 
 
 def _as_text(cell: object) -> object:

@@ -16,10 +16,12 @@ import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from r2dt.files.bundled import ROOT
 from r2dt_tools.book.contents import EXERCISE, chapter_numbers
 from r2dt_tools.book.display import file_links
 
 PAGE_LINK = re.compile(r"\[([^\[\]]*)\]\((?:\.\./\w+/)?([\w-]+)\.(?:md|ipynb)(#[^)]*)?\)")
+HTML_LINK = re.compile(r'<a href="([\w-]+)\.html[^"]*">(.*?)</a>', re.DOTALL)
 
 
 def chapter_names(root: Path) -> list[str]:
@@ -36,14 +38,28 @@ def has_tag(cell: NotebookNode, tag: str) -> bool:
 
 
 def flatten_links(markdown: str) -> str:
-    """The site keeps pages and chapters in one folder."""
-    return re.sub(r"\]\(\.\./(?:book|notebooks)/", "](", markdown)
+    """The site keeps pages and chapters in one folder. A link to an item or a term lands on it."""
+    return PAGE_LINK.sub(_aimed, re.sub(r"\]\(\.\./(?:book|notebooks)/", "](", markdown))
+
+
+def _aimed(link: re.Match[str]) -> str:
+    """MyST can point only at a heading, so a link to anything else becomes HTML."""
+    words, page = " ".join(link[1].strip("*").lower().split()), link[2]
+    item = re.match(r"(figure|table) (a?\d)", words)
+    anchors = [f"{item[1]}-{item[2]}"] if item else []
+    if page == "glossary":
+        glossary = (ROOT / "book" / "glossary.md").read_text(encoding="utf-8")
+        for term in re.findall(r"(?m)^(\w.*)\n  ", glossary):
+            if {words, words.removesuffix("s")} & set(re.split(r", | \(|\)", term.lower())):
+                anchors.append("-".join(["term", *re.findall(r"\w+", term)]))
+    return f'<a href="{page}.html#{anchors[0]}">{link[1]}</a>' if anchors else link[0]
 
 
 def keep_links_to(pages: Collection[str], page: NotebookNode) -> NotebookNode:
     """Turn a page's links into plain text, but for those to ``pages``, such as ``one-trial``."""
 
     def unlink(markdown: str) -> str:
+        markdown = HTML_LINK.sub(lambda link: link[0] if link[1] in pages else link[2], markdown)
         return PAGE_LINK.sub(lambda link: link[0] if link[2] in pages else link[1], markdown)
 
     for cell in page.cells:

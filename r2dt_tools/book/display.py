@@ -144,8 +144,10 @@ def index(items: Mapping[str, tuple[str, str]]) -> None:
     for name, (subject, chapter) in sorted(items.items()):
         kind = name.split("-")[0]
         saved = file_links(kind, name) if Path(f"{kind}s").is_dir() else f"`{kind}s/{name}`"
-        link = f"[{chapter.replace('-', ' ').capitalize()}]({chapter}.ipynb)"
-        lines.append(f"| {_number(name)[:-1]} | {subject} | {link} | {saved} |")
+        link = _number(name)[:-1]
+        if Path(f"{kind}s").is_dir() or Path(f"{chapter}.ipynb").exists():  # not if saved alone
+            link = f"[{link}]({chapter}.ipynb)"
+        lines.append(f"| {link} | {subject} | {chapter.replace('-', ' ').capitalize()} | {saved} |")
     say("\n".join(lines))
 
 

@@ -40,3 +40,25 @@ addEventListener("click", (event) => {
   const link = event.target.closest("a[data-copy]");
   if (link && location.protocol === "file:") link.href = `data:application/x-ipynb+json;base64,${link.dataset.copy}`;
 });
+
+// A link to a table or a figure unfolds it, and goes there again once the page has its final shape.
+function unfold() {
+  const item = document.querySelector("article :target");
+  if (!item) return null;
+  const folds = [item.closest("details"), item.querySelector(":scope > .r2dt-fold")];
+  for (const fold of folds) if (fold) fold.open = true;
+  return item;
+}
+
+addEventListener("hashchange", unfold);
+addEventListener("load", async () => {
+  await window.MathJax?.startup?.promise;
+  const item = unfold();
+  // After a reload or Back, the browser returns the reader to where they were.
+  if (performance.getEntriesByType("navigation")[0]?.type === "navigate") item?.scrollIntoView({ behavior: "instant" });
+});
+
+// The theme leaves a phone's drawer open over the heading that was chosen from it.
+addEventListener("click", (event) => {
+  if (event.target.closest("a[href]")) event.target.closest("dialog[id$='sidebar-modal']")?.close();
+}, { capture: true });

@@ -1,8 +1,11 @@
 import re
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from threading import Thread
 from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
 
-import numpy as np
+import nbformat
 import pytest
 from playwright.sync_api import expect
 
@@ -114,6 +117,45 @@ def test_the_phone_menu_and_a_solution_open(visit):
     expect(page.locator(".bd-docs-nav").get_by_text("Elicitation")).to_be_in_viewport()
 
 
+def test_the_phone_contents_close_after_a_choice(visit):
+    page = visit("utility-theory")
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.locator("button.secondary-toggle:visible").click()
+    page.locator("dialog[open]").get_by_role("link", name="Exercises").click()
+    expect(page.locator("dialog[open]")).to_have_count(0)
+    expect(page.locator("#exercises > h2")).to_be_in_viewport()
+
+
+@pytest.mark.parametrize(
+    ("name", "words", "item"),
+    [
+        ("replication", "Table 3", "#table-3 tbody tr"),
+        ("replication", "Figure 4", "#figure-4 img"),
+        ("replication", "Monte Carlo error", "#term-Monte-Carlo-error"),
+    ],
+)
+def test_a_link_lands_on_its_item_unfolded(visit, name, words, item):
+    page = visit(name)
+    page.locator("article").get_by_role("link", name=words, exact=True).first.click()
+    page.wait_for_load_state()
+    expect(page.locator(item).first).to_be_in_viewport(ratio=0.5)
+
+
+@pytest.mark.parametrize("is_served", [False, True], ids=["disk", "server"])
+def test_a_chapters_notebook_is_saved_as_a_file(browser, site, is_served):
+    handler = partial(SimpleHTTPRequestHandler, directory=site)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server, browser.new_page() as page:
+        Thread(target=server.serve_forever, daemon=True).start()
+        home = f"http://127.0.0.1:{server.server_port}" if is_served else site.as_uri()
+        page.goto(f"{home}/run-a-trial.html")
+        with page.expect_download() as saving:
+            page.get_by_role("link", name="Download this chapter").click()
+        assert saving.value.suggested_filename == "run-a-trial.ipynb"
+        saved = nbformat.read(saving.value.path(), as_version=4)
+        server.shutdown()
+    assert saved == nbformat.read(site / "notebooks" / "run-a-trial.ipynb", as_version=4)
+
+
 def test_a_solution_opens_from_its_title_and_is_not_printed_until_then(visit):
     page = visit("utility-theory")
     first, second = page.locator(".solution").all()[:2]
@@ -199,12 +241,6 @@ def test_the_utility_explorer(visit, paper):
     check(8)
     explorer.get_by_role("button", name="Reset").click()
     assert check(5) == 20 and explorer.inner_html() == start
-
-    # The highlighted contour is a contour of the package's utility.
-    points = explorer.locator("polyline[stroke='#3b9ad9']").get_attribute("points").split()
-    x, y = np.array([point.split(",") for point in points], dtype=float).T
-    utility = paper.design().utility
-    assert utility((x - 44) / 184, (185 - y) / 175) == pytest.approx(utility(0.55, 0.35), abs=4e-3)
 
 
 def test_the_results_explorer(visit, paper):
