@@ -20,14 +20,21 @@ function jointUtility(utility, efficacy, toxicity) {
   return join(utility, marginal(utility.efficacy, efficacy, true), marginal(utility.toxicity, toxicity, false));
 }
 
-// The toxicity at which a given efficacy has the given utility, or null if none does.
-function contourToxicity(utility, efficacy, level) {
-  const above = (toxicity) => jointUtility(utility, efficacy, toxicity) >= level;
-  if (!above(0) || above(1)) return null;
-  let [low, high] = [0, 1];
-  while (high - low > 1e-4) {
-    const middle = (low + high) / 2;
-    [low, high] = above(middle) ? [middle, high] : [low, middle];
-  }
-  return low;
+const TIE = 1e-12; // utilities that differ by less are equal
+
+// The two edges of a contour, as lists of [efficacy, toxicity]. They part where the utility is flat.
+// Utility never falls along a diagonal towards the best corner, so searching the diagonals
+// finds upright and level parts alike. Each is given as its sum of efficacy and toxicity.
+function contourEdges(utility, level, diagonals) {
+  const excess = (sum, efficacy) => jointUtility(utility, efficacy, sum - efficacy) - level;
+  const ends = (sum) => [Math.max(sum - 1, 0), Math.min(sum, 1)];
+  const crossed = diagonals.filter((sum) => excess(sum, ends(sum)[0]) < TIE && excess(sum, ends(sum)[1]) > -TIE);
+  return [-TIE, TIE].map((margin) => crossed.map((sum) => {
+    let [low, high] = ends(sum);
+    while (high - low > 2e-4) {
+      const middle = (low + high) / 2;
+      [low, high] = excess(sum, middle) > margin ? [low, middle] : [middle, high];
+    }
+    return [low, sum - low];
+  }));
 }

@@ -1,11 +1,13 @@
 // The reader answers an interview's four lotteries, and sees the curve and the attitude they imply.
 // The fit, the ranges and the warnings repeat joint_fit.py, ranges.py and diagnostics.py in
-// r2dt/elicitation, for one outcome. A browser test compares the two.
+// r2dt/elicitation, for one outcome, but the ranges also allow for ordinary noise. A browser test
+// compares the two.
 
 const percent = (rate) => `${+(100 * rate).toPrecision(4)}%`;
 const figure = (number) => (number > 1000 ? "over 1000" : number.toFixed(number < 100 ? 2 : 0));
 const dot = (a, b) => a.reduce((sum, each, i) => sum + each * b[i], 0);
 const clip = (number, low, high) => Math.min(Math.max(number, low), high);
+const usualError = ({ noise, rounding }) => Math.sqrt(noise ** 2 + rounding ** 2 / 12);
 const AXES = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
 
 // An attitude is searched for as the logs of its loss aversion, gain power and loss power.
@@ -76,40 +78,41 @@ function fitLotteries({ reference, direction, lotteries }, given, limits) {
   }
 
   const columns = slopes(misses, logs);
-  const deviation = Math.max(limits.rounding / Math.sqrt(12), scatter(logs));
-  const around = (centre, gradient) => {
+  const around = (centre, gradient, leastError) => {
     const shift = solveNormal(columns, 1e-12, gradient);
-    const reach = 2 * deviation * Math.sqrt(Math.abs(dot(gradient, shift)));
+    const reach = 2 * Math.max(leastError, scatter(logs)) * Math.sqrt(Math.abs(dot(gradient, shift)));
     const influence = given.map((_, i) => Math.abs(dot(columns.map((column) => column[i]), shift)));
     const [estimate, low, high] = [0, -reach, reach].map((step) => Math.exp(centre + step));
     return { estimate, low, high, restsOn: influence.indexOf(Math.max(...influence)) };
   };
   const [gain, loss] = [1, 2].map((i) => Math.exp(logs[i]) * Math.log(0.1));
-  const ranges = {
-    "gain power": around(logs[1], AXES[1]),
-    "loss power": around(logs[2], AXES[2]),
-    "loss aversion": around(logs[0], AXES[0]),
-    "loss ratio": around(logs[0] + loss - gain, [1, -gain, loss]),
-  };
+  const rangesFor = (leastError) => ({
+    "gain power": around(logs[1], AXES[1], leastError),
+    "loss power": around(logs[2], AXES[2], leastError),
+    "loss aversion": around(logs[0], AXES[0], leastError),
+    "loss ratio": around(logs[0] + loss - gain, [1, -gain, loss], leastError),
+  });
+  // One spare answer often agrees by luck, so the ranges that are shown assume the usual error.
+  // The warnings take the answers at their word, as the package does.
+  const [ranges, asGiven] = [usualError(limits), limits.rounding / Math.sqrt(12)].map(rangesFor);
   // The share of each answer's error that its miss shows, since the fit bends towards it.
   const shown = given.map((_, i) => {
     const row = columns.map((column) => column[i]);
     return Math.max(1 - dot(row, solveNormal(columns, 1e-12, row)), limits.leastShown);
   });
-  return { attitude: attitudeAt(logs, reference), misses: misses(logs), shown, ranges };
+  return { attitude: attitudeAt(logs, reference), misses: misses(logs), shown, ranges, asGiven };
 }
 
 // Each doubt is [the index of an answer, what is wrong with it].
 function contradictions({ misses, shown }, limits) {
-  const variance = limits.noise ** 2 + limits.rounding ** 2 / 12;
-  const sizes = misses.map((miss, i) => Math.abs(miss) / Math.sqrt(shown[i] * variance));
+  const sizes = misses.map((miss, i) => Math.abs(miss) / Math.sqrt(shown[i]) / usualError(limits));
   return [...misses.keys()]
     .filter((i) => sizes[i] > Math.max(limits.slip, limits.rival * Math.max(...sizes)))
     .sort((i, j) => Math.abs(misses[j]) - Math.abs(misses[i]))
     .map((i) => [i, `is much ${misses[i] < 0 ? "higher" : "lower"} than the other answers suggest`]);
 }
 
-function absurdities({ attitude, ranges }, outcome, limits) {
+function absurdities({ attitude, asGiven: ranges }, outcome, limits) {
   const doubling = (side, power) =>
     `a ${side} of 20 points would count ${figure(2 ** power)} times as much as a ${side} of 10`;
   const ratio = (size) => figure(-value(attitude, -size) / value(attitude, size));
@@ -157,19 +160,19 @@ function explore(root, data) {
     interviews.forEach(({ box }, index) => (box.hidden = index !== choice.selectedIndex));
     const interview = interviews[choice.selectedIndex];
     const { outcome, lotteries, inputs, firstNumber } = interview;
-    const given = inputs.map((input) => input.valueAsNumber / 100);
+    const given = inputs.map((input) => input.setting() / 100);
     const fit = fitLotteries(interview, given, data.limits);
 
-    const columns = add(view, "div", { class: "columns" });
+    const columns = add(view, "div", { class: "columns fit" });
+    const list = add(columns, "ul", { class: "doubts" });
     const { plot, curve } = marginalChart(columns, fit.attitude, outcome);
     lotteries.forEach(([low, high], i) => plot.dot(given[i], (curve(low) + curve(high)) / 2, OUTCOME_COLOURS[outcome]));
-    table(columns, ["Parameter", "Yours", "Range"], Object.entries(fit.ranges).map(([name, each]) => ({
+    table(columns, ["Parameter", "Yours", "95% range"], Object.entries(fit.ranges).map(([name, each]) => ({
       cells: [name[0].toUpperCase() + name.slice(1), each.estimate.toFixed(3), `${figure(each.low)} to ${figure(each.high)}`],
     })));
 
     const clashes = contradictions(fit, data.limits);
     const doubts = clashes.length ? clashes : absurdities(fit, outcome, data.limits);
-    const list = add(view, "ul", { class: "doubts" });
     for (const [i, cause] of doubts) add(list, "li", {}, `Question ${firstNumber + i}: the answer ${percent(given[i])} ${cause}.`);
 
     if (clashes.length) return "No curve fits all four answers. Reconsider those listed below.";

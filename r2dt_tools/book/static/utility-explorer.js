@@ -9,11 +9,14 @@ function explore(root, data) {
   };
   const attitudeSliders = (name, start) => {
     const box = group(name);
+    // A study's own utility may lie outside the usual ranges, which then stretch to hold it.
+    const [least, most] = start.reference < 0.05 || start.reference > 0.95 ? [0.01, 0.99] : [0.05, 0.95];
+    const upTo = (label, usual, step, own) => slider(box, label, 0, Math.max(usual, Math.ceil(own)), step, own);
     return {
-      reference: slider(box, "Reference point", 0.05, 0.95, 0.01, start.reference),
-      loss_aversion: slider(box, "Loss aversion", 0, 6, 0.1, start.loss_aversion),
-      gain_power: slider(box, "Gain power", 0, 2, 0.05, start.gain_power),
-      loss_power: slider(box, "Loss power", 0, 2, 0.05, start.loss_power),
+      reference: slider(box, "Reference point", least, most, 0.01, start.reference),
+      loss_aversion: upTo("Loss aversion", 6, 0.1, start.loss_aversion),
+      gain_power: upTo("Gain power", 2, 0.05, start.gain_power),
+      loss_power: upTo("Loss power", 2, 0.05, start.loss_power),
     };
   };
   const efficacy = attitudeSliders("Efficacy", data.utility.efficacy);
@@ -25,13 +28,14 @@ function explore(root, data) {
   };
   const scenario = menu(both, "Scenario", data.scenarios.map((each) => each.name), 4);
   const read = (sliders) =>
-    Object.fromEntries(Object.entries(sliders).map(([name, input]) => [name, input.valueAsNumber]));
+    Object.fromEntries(Object.entries(sliders).map(([name, input]) => [name, input.setting()]));
 
   redraw(root, (view) => {
     const utility = { efficacy: read(efficacy), toxicity: read(toxicity), ...read(weights) };
     const truth = data.scenarios[scenario.selectedIndex];
     const scores = data.doses.map((_, i) => jointUtility(utility, truth.efficacy[i], truth.toxicity[i]));
-    const best = scores.findIndex((score) => score >= Math.max(...scores) - 1e-10);
+    const highest = Math.max(...scores);
+    const best = [...scores.keys()].filter((i) => scores[i] > highest - TIE);
 
     // The contours come first, so that on a phone they are next to the sliders.
     const charts = add(view, "div", { class: "columns charts" });
@@ -40,11 +44,15 @@ function explore(root, data) {
       xLabel: "Probability of efficacy",
       yLabel: "Probability of toxicity",
     });
-    const contour = (level) =>
-      UNIT.map((e) => [e, contourToxicity(utility, e, level)]).filter(([, t]) => t !== null);
-    for (let tenths = 1; tenths < 10; tenths++) plot.guide(contour(tenths / 10));
-    plot.line(contour(scores[best]), "#3b9ad9");
-    scores.forEach((_, i) => plot.dot(truth.efficacy[i], truth.toxicity[i], data.colours[i], i === best ? 6 : 4));
+    const diagonals = [
+      ...UNIT, ...UNIT.slice(1).map((sum) => 1 + sum),
+      ...best.map((i) => truth.efficacy[i] + truth.toxicity[i]),
+    ].sort((a, b) => a - b);
+    for (let tenths = 1; tenths < 10; tenths++) plot.guide(contourEdges(utility, tenths / 10, diagonals)[0]);
+    const [worse, better] = contourEdges(utility, highest, diagonals);
+    const isFlat = worse.some(([efficacy], i) => better[i][0] - efficacy > 0.01);
+    plot.line([...worse, ...better.reverse()], "#3b9ad9", { fill: "#3b9ad944", "stroke-linejoin": "round" });
+    scores.forEach((_, i) => plot.dot(truth.efficacy[i], truth.toxicity[i], data.colours[i], best.includes(i) ? 6 : 4));
     for (const outcome of ["efficacy", "toxicity"]) {
       const { plot, curve } = marginalChart(charts, utility[outcome], outcome, pairedWidth(240));
       truth[outcome].forEach((p, i) => plot.dot(p, curve(p), data.colours[i]));
@@ -53,8 +61,11 @@ function explore(root, data) {
     table(view, ["Dose", "Efficacy", "Toxicity", "Utility"], data.doses.map((dose, i) => ({
       cells: [dose, truth.efficacy[i].toFixed(2), truth.toxicity[i].toFixed(2), scores[i].toFixed(3)],
       colour: data.colours[i],
-      strong: i === best,
+      strong: best.includes(i),
     })));
-    return `Highest utility: ${data.doses[best]}. The blue contour passes through it.`;
+    const names = new Intl.ListFormat("en-GB").format(best.map((i) => data.doses[i]));
+    const [winner, it] = best.length > 1 ? [`a tie between ${names}`, "them"] : [names, "it"];
+    return `Highest utility: ${winner}. ` +
+      (isFlat ? "The utility is the same all over the blue area." : `The blue contour passes through ${it}.`);
   });
 }

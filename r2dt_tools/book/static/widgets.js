@@ -22,12 +22,15 @@ function labelled(parent, label, tag, attributes) {
   return [box, add(box, tag, { id, ...attributes })];
 }
 
-function slider(parent, label, min, max, step, start, show = String) {
+// Read a slider's `setting()`. Its first notch stands for the exact start, which may lie between two.
+function slider(parent, label, min, max, step, start, show = (number) => `${+number.toPrecision(3)}`) {
   const [box, input] = labelled(parent, label, "input", { type: "range", min, max, step });
   input.value = start;
+  const notch = input.value;
+  input.setting = () => (input.value === notch ? start : input.valueAsNumber);
   const readout = add(box, "span", { class: "readout", "aria-hidden": "true" });
   const update = () => {
-    readout.textContent = show(input.valueAsNumber);
+    readout.textContent = show(input.setting());
     input.setAttribute("aria-valuetext", readout.textContent);
   };
   input.addEventListener("input", update);
@@ -87,7 +90,8 @@ function marginalChart(parent, attitude, outcome, width = 240) {
   const plot = chart(parent, { title: `Marginal utility of ${outcome}`, xLabel, yLabel: "Utility", width });
   plot.guide([[0, curve(0)], [1, curve(1)]]);
   plot.guide([[attitude.reference, 0], [attitude.reference, 1]]);
-  plot.line(UNIT.map((p) => [p, curve(p)]), OUTCOME_COLOURS[outcome]);
+  const corner = [-1e-9, 0, 1e-9].map((nudge) => attitude.reference + nudge); // a step is upright
+  plot.line([...UNIT, ...corner].sort((a, b) => a - b).map((p) => [p, curve(p)]), OUTCOME_COLOURS[outcome]);
   return { plot, curve };
 }
 
