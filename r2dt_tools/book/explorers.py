@@ -2,7 +2,7 @@
 
 import json
 import uuid
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 from IPython.display import HTML
@@ -68,9 +68,7 @@ def results_explorer(results: Results) -> HTML:
 
 def trial_designs() -> dict[str, Any]:
     """The two designs that advise in :func:`trial_explorer`."""
-    designs: dict[str, Any] = load_study("recalibrated").designs
-    names = {"R2DT": "R2DT (1)", "EffToxU": "EffToxU (2)"}
-    return {name: replace(designs[key], escalation_limit=0.4) for name, key in names.items()}
+    return load_study("classroom").designs
 
 
 def trial_explorer(seed: int) -> HTML:
@@ -87,11 +85,13 @@ def trial_explorer(seed: int) -> HTML:
         "trial",
         *("trial-beliefs.js", "trial-designs.js", "trial-patients.js", "trial-views.js"),
         seed=str(seed),
+        study="classroom",
         sizes=trial.sample_sizes,
         x=centred_log_doses(trial.doses).tolist(),
         prior=asdict(design.prior),
         stopping=asdict(design.stopping),
         limit=design.escalation_limit,
+        p_go=trial.p_go,
         near={"tie": NEAR_TIE, "cutoff": NEAR_CUTOFF},
         designs=[{"name": name, "utility": asdict(utility)} for name, utility in utilities],
         scenarios=[

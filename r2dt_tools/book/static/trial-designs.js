@@ -1,4 +1,4 @@
-// What a design makes of a trial's patients. This repeats r2dt/designs/model_based.py, safety_warnings.py
+// What a design makes of a trial's patients. This repeats r2dt/designs/model_based.py, go.py, safety_warnings.py
 // and record_warnings.py for the admissibility rule with an escalation limit. A browser test compares the two.
 // A patient is {dose, responds, toxic}, and a dose is a position from 0.
 
@@ -78,11 +78,20 @@ function reasonFor({ dose, ranked, open, ceiling }, evidence, design, { doses: n
   return `${names[ranked[0]]} ${merit}, but no untried dose may be skipped.`;
 }
 
+// Whether to take a selected dose forward.
+function verdictOn({ chanceWeak, chanceToxic }, { p_go }) {
+  const chance = (1 - chanceWeak) * (1 - chanceToxic);
+  return `The chance that it is acceptable is ${(100 * chance).toFixed(1)}%, and ${wholePercent(p_go)} is required, ` +
+    `so ${chance > p_go ? "take" : "do not take"} it forward.`;
+}
+
 // Signs that typed outcomes are not the trial that was meant. Each is [its kind, its words].
 function recordWarnings(patients, { doses: names, sizes }) {
   if (!patients.length) return [];
   const warnings = [];
   if (patients[0].dose) warnings.push(["start", `The first cohort is not at level 1, which is ${names[0]}.`]);
+  const jump = patients.find(({ dose }, i) => i && patients.slice(0, i).every((each) => dose > each.dose + 1));
+  if (jump) warnings.push(["jump", `The record jumps to ${names[jump.dose]} over an untried dose, which may be a slip.`]);
   const [{ dose }, size] = [patients.at(-1), sizes[0]];
   const latest = (patients.length - 1 - patients.findLastIndex((each) => each.dose !== dose)) % size;
   const isEven = patients.filter((each) => each.dose === dose).length % size === 0;
@@ -93,8 +102,9 @@ function recordWarnings(patients, { doses: names, sizes }) {
 }
 
 // What a committee should hear before it follows the advice. Each is [its kind, its words].
-function warningsFor({ dose, ranked }, evidence, design, { doses: names, stopping, near }) {
+function warningsFor({ dose, ranked }, evidence, design, { latest, isOver }, { doses: names, stopping, near }) {
   const warnings = [];
+  const { treated, toxicities } = evidence[dose] ?? {};
   const toxicBelow = evidence.findIndex((each, at) => at < dose && each.tooToxic);
   if (toxicBelow !== NO_DOSE) {
     warnings.push(["above-toxic", `${names[dose]} lies above ${names[toxicBelow]}, which is ruled out as too toxic.`]);
@@ -102,8 +112,15 @@ function warningsFor({ dose, ranked }, evidence, design, { doses: names, stoppin
   if (evidence[dose]?.tooWeak) {
     warnings.push(["weak", `${names[dose]} is very probably too weak. It is advised only because the safety rules bar the higher doses.`]);
   }
-  if (evidence[dose]?.treated >= 3 && evidence[dose].toxicities > evidence[dose].treated / 2) {
+  if (isOver && treated === 0) warnings.push(["untried", `No patient has received the selected dose, ${names[dose]}.`]);
+  if (isOver && toxicities > stopping.max_toxicity * treated + 1e-9) {
+    warnings.push(["over-limit", `${observed(evidence, dose, names)}, which is over ${wholePercent(stopping.max_toxicity)}.`]);
+  }
+  if (!isOver && treated >= 3 && toxicities > treated / 2) {
     warnings.push(["mostly-toxic", `${observed(evidence, dose, names)}. Review them before that dose is given again.`]);
+  }
+  if (!isOver && evidence.some((each, at) => latest < at && at < dose && !each.treated)) {
+    warnings.push(["skips", `The rise to ${names[dose]} skips an untried dose.`]);
   }
   const [first, second] = ranked.map((each) => evidence[each].scores[design]);
   if (dose !== NO_DOSE && highestAllowed(evidence) && first - second < near.tie) {

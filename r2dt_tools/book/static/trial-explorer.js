@@ -41,11 +41,43 @@ function explore(root, data) {
   function reseed(text) {
     seed.value = `${text}`.trim() || data.seed;
     begin();
-    // Keep a page's address fit to share. In Jupyter the address is not ours to change.
-    if (!location.pathname.endsWith(".html")) return;
+  }
+
+  // The address holds the trial, so that it outlasts a reload. In Jupyter it is not ours to change.
+  function remember() {
+    if (!/(\.html|\/run-a-trial)$/.test(location.pathname)) return;
+    const kept = {
+      seed: world.seed,
+      doses: cohortsOf(patients, data.sizes).map(([{ dose }]) => dose + 1).join(""),
+      select: { selecting: "next", revealed: `${selected + 1}` }[stage],
+      outcomes: outcomes.value,
+      mode: isPressed(typing) && "typing",
+      ask: isPressed(ask) && "yes",
+    };
     const address = new URL(location);
-    address.searchParams.set("seed", seed.value);
-    history.replaceState(null, "", address);
+    for (const [key, text] of Object.entries(kept)) {
+      if (text) address.searchParams.set(key, text);
+      else address.searchParams.delete(key);
+    }
+    if (address.href !== location.href) history.replaceState(null, "", address);
+  }
+
+  // Make the address's moves again, as far as the rules allow them.
+  function recall() {
+    const kept = Object.fromEntries(new URLSearchParams(location.search));
+    const isAllowed = (dose) => dose in data.doses && dose <= highestAllowed(evidenceOf(patients));
+    reseed(kept.seed ?? "");
+    for (const level of kept.doses ?? "") {
+      if (stage !== "treating" || !isAllowed(level - 1)) break;
+      pick(level - 1);
+    }
+    if (kept.select && patients.length) {
+      stage = "selecting";
+      if (kept.select - 1 === NO_DOSE || isAllowed(kept.select - 1)) pick(kept.select - 1);
+    }
+    outcomes.value = kept.outcomes ?? "";
+    setTyping(kept.mode === "typing");
+    press(ask, kept.ask === "yes");
   }
 
   function setTyping(isOn) {
@@ -162,25 +194,38 @@ function explore(root, data) {
     if (!evidence) return;
     showNumbers(numbers, evidence, data);
     const isOver = now === "selecting" || shown.length === most;
-    if (!ask.hidden && isPressed(ask)) showAdvice(advice, shown, evidence, isOver, data);
+    if (ask.hidden || !isPressed(ask)) return;
+    showAdvice(advice, shown, evidence, isOver, data);
+    showCommand(advice, isTyped ? outcomes.value : outcomeString(shown, data.sizes), data);
   }
 
+  function update() {
+    draw();
+    remember();
+  }
+
+  // A double click, or a key held down, is one action: the next would meet a changed board.
+  root.addEventListener("click", (event) => {
+    if (event.detail > 1 && event.target.tagName === "BUTTON") event.stopPropagation();
+  }, { capture: true });
+  root.addEventListener("keydown", (event) => event.repeat && event.key === "Enter" && event.preventDefault());
   root.addEventListener("click", ({ target }) => {
     if (target.tagName !== "BUTTON") return;
-    draw();
+    update();
     // A button that has gone would drop a keyboard user at the top of the page.
     if (!target.hidden && !target.disabled) return;
     [controls[0], stop, playing].find((each) => !each.hidden && !each.disabled).focus({ preventScroll: true });
   });
-  outcomes.addEventListener("input", draw);
+  outcomes.addEventListener("input", update);
+  seed.addEventListener("click", () => seed.select()); // so that typing replaces the last seed
   seed.addEventListener("change", () => {
     reseed(seed.value);
-    draw();
+    update();
   });
+  // Back, from a heading of this page, returns to an address that is some moves out of date.
+  addEventListener("popstate", remember);
   keepArrowKeys(root);
 
-  seed.value = new URLSearchParams(location.search).get("seed")?.trim() || data.seed;
-  setTyping(false);
-  begin();
+  recall();
   draw();
 }

@@ -24,7 +24,7 @@ function hiddenWorld(seed, { scenarios, sizes }) {
     ...queue.slice(patients.length, sizes.find((size) => size > patients.length))
       .map(([e, t]) => ({ dose, responds: e < truth.efficacy[dose], toxic: t < truth.toxicity[dose] })),
   ];
-  return { truth, withCohort };
+  return { seed, truth, withCohort };
 }
 
 function cohortsOf(patients, sizes) {

@@ -102,7 +102,9 @@ function showAdvice(parent, patients, evidence, isOver, data) {
     const words = add(columns, "p", { "data-design": name });
     add(words, "strong", {}, `${name}: ${action}.`);
     words.append(` ${reasonFor(choice, evidence, design, data)}`);
-    const warnings = [...recordWarnings(patients, data), ...warningsFor(choice, evidence, design, data)];
+    if (isOver && dose) words.append(` ${verdictOn(evidence[choice.dose], data)}`);
+    const moment = { latest: patients.at(-1)?.dose, isOver };
+    const warnings = [...recordWarnings(patients, data), ...warningsFor(choice, evidence, design, moment, data)];
     return warnings.map(([kind, text]) => ({ name, kind, text }));
   }).flat();
   const list = add(parent, "ul", { class: "doubts" });
@@ -112,6 +114,14 @@ function showAdvice(parent, patients, evidence, isOver, data) {
     const lead = alike.length < data.designs.length ? `Warning from ${names}` : "Warning";
     add(list, "li", { "data-kind": alike[0].kind, "data-designs": names }, `${lead}: ${text}`);
   }
+}
+
+// The command that gives the same advice.
+function showCommand(parent, outcomes, { study, designs }) {
+  const line = add(parent, "p", { class: "command" });
+  add(line, "code", {}, `r2dt next ${study} --outcomes "${outcomes.trim().replace(/\s+/g, " ")}"`);
+  line.append(` repeats the choice; for ${designs[1].name}, add `);
+  add(line, "code", {}, `--design ${designs[1].name}`);
 }
 
 function showNumbers(parent, evidence, data) {

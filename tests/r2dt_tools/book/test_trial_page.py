@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 
 import numpy as np
 import pytest
@@ -22,6 +23,10 @@ WARNINGS = {
     "cutoff": "of its cut-off",
     "start": "not at the starting dose",
     "short": "The latest cohort",
+    "jump": "The record jumps",
+    "skips": "as yet untried",
+    "over-limit": "at the selected dose",
+    "untried": "No patient has received",
 }
 TYPE_EACH = """(root, histories) => histories.map((history) => {
   const box = root.querySelector(".entry input");
@@ -32,6 +37,7 @@ TYPE_EACH = """(root, histories) => histories.map((history) => {
     refused: root.querySelector(".board").hidden,
     numbers: all(".numbers tbody tr", (row) => [...row.cells].slice(1).map((e) => +e.textContent)),
     advice: all(".advice strong", (e) => e.textContent),
+    words: all(".advice [data-design]", (e) => e.textContent),
     warnings: all(".advice li", (e) => ({ ...e.dataset })),
     letters: all(".treated", (e) => [...e.querySelectorAll(".patient")].map((p) => p.textContent)),
   };
@@ -107,9 +113,16 @@ def dose_in(text):
     return found and int(found[1])
 
 
+def check_verdict(words, decision):
+    (selected,) = (each for each in decision.doses if each.dose == decision.next_dose)
+    chance = float(re.search(r"acceptable is ([\d.]+)%", words)[1]) / 100
+    assert chance == pytest.approx(selected.prob_acceptable, abs=MARGIN)
+    assert ("so take it" in words) == decision.go or abs(chance - 0.2) < MARGIN
+
+
 def test_numbers_decisions_and_warnings_are_the_packages(open_trial, designs):
     extremes = ["", "1" + "N" * 45, "4" + "B" * 45, f"3{'N' * 21} 4{'B' * 24}", f"3{'B' * 21} 4NNN"]
-    uneven = ["1NNE 2EE", "1NNEE", "1NE 2NNE 1E", "1NNE 2EEN 1E", "2NEE 1ENN"]
+    uneven = ["1NNE 2EE", "1NNEE", "1NE 2NNE 1E", "1NNE 2EEN 1E", "2NEE 1ENN", "1NNN 4NEN 1NNN"]
     histories = [*random_histories(200, seed=1), *extremes, *uneven]
     decided, warned = [], set()
     for history, shown in zip(histories, type_each(open_trial(), histories), strict=True):
@@ -126,6 +139,8 @@ def test_numbers_decisions_and_warnings_are_the_packages(open_trial, designs):
                 continue
             assert dose_in(advice) == decision.next_dose, history
             decided.append(decision.next_dose)
+            if decision.complete and decision.next_dose:
+                check_verdict(shown["words"][list(designs).index(name)], decision)
             cutoffs, lead = gaps(designs[name], decision)
             if min(*abs(cutoffs - NEAR_CUTOFF), lead - NEAR_TIE) > 0.002:
                 kinds = [each["kind"] for each in shown["warnings"] if name in each["designs"]]
@@ -134,7 +149,7 @@ def test_numbers_decisions_and_warnings_are_the_packages(open_trial, designs):
                     assert any(WARNINGS[kind] in text for text in decision.warnings), history
                 warned.update(kinds)
     assert len(decided) > 300 and set(decided) == {None, 20, 30, 40, 50}
-    assert {"weak", "cutoff", "mostly-toxic", "start", "short"} <= warned
+    assert set(WARNINGS) - {"above-toxic", "tie"} <= warned
 
 
 def test_typed_outcomes_are_read_or_refused_as_the_package_does(open_trial, designs):
@@ -227,6 +242,71 @@ def test_a_seed_fixes_the_trial_and_the_address_keeps_it(open_trial):
     seed = other.get_by_label("Seed").input_value()
     assert other.page.url.endswith(f"?seed={seed}")
     assert play(other) == play(open_trial(f"?seed={seed}"))
+
+
+def test_a_double_click_or_a_held_key_is_one_action(open_trial):
+    explorer = open_trial()
+    explorer.get_by_role("button", name="Give 20").dblclick()
+    expect(explorer.locator(".treated .patient")).to_have_count(3)
+    for _ in range(3):
+        explorer.page.keyboard.down("Enter")
+    explorer.page.keyboard.up("Enter")
+    expect(explorer.locator(".treated .patient")).to_have_count(6)
+    explorer.get_by_role("button", name="Stop and select").dblclick()
+    expect(explorer).to_have_attribute("data-stage", "selecting")
+
+
+def test_every_stage_outlasts_a_reload_and_back(open_trial, tmp_path):
+    explorer = open_trial("?seed=15")
+    (elsewhere := tmp_path / "elsewhere.html").write_text("Another page", encoding="utf-8")
+    steps = ["Give 20", "Give 30"], ["Ask the designs"], ["Stop and select"], ["Select no dose"]
+    for labels in *steps, ["Start again", "Give 20", "Stop and select", "Select 30"], ["Type out"]:
+        click(explorer, *labels)
+        if labels == ["Type out"]:
+            explorer.get_by_label("Outcomes").fill("1NNE 2EEB")
+        before = explorer.inner_text()
+        explorer.page.reload()
+        assert explorer.inner_text() == before
+        explorer.page.goto(elsewhere.as_uri())
+        explorer.page.go_back()
+        assert explorer.inner_text() == before
+    assert "Read 6 of 45" in before
+
+
+@pytest.mark.parametrize(
+    ("query", "patients", "stage"),
+    [
+        ("doses=141", 3, "treating"),
+        ("doses=0x", 0, "treating"),
+        ("doses=" + "1" * 20, 45, "full"),
+        ("doses=1&select=4", 3, "selecting"),
+        ("select=1", 0, "treating"),
+    ],
+)
+def test_an_edited_address_breaks_no_rule(open_trial, query, patients, stage):
+    explorer = open_trial(f"?{query}")
+    expect(explorer.locator(".treated .patient")).to_have_count(patients)
+    expect(explorer).to_have_attribute("data-stage", stage)
+
+
+def test_typing_in_the_seed_box_replaces_the_seed(open_trial):
+    explorer = open_trial()
+    explorer.get_by_label("Seed").click()
+    explorer.page.keyboard.type("15\n")
+    assert explorer.page.url.endswith("?seed=15")
+
+
+def test_the_command_that_the_page_names_repeats_its_advice(open_trial, cli):
+    explorer = open_trial("?seed=15&doses=1222&ask=yes")  # where the two designs part
+    command, flag = map(shlex.split, explorer.locator(".command code").all_inner_texts())
+    advised = [dose_in(each) for each in explorer.locator(".advice strong").all_inner_texts()]
+    assert advised == [30, 40] and command[0] == "r2dt"
+    assert [dose_in(cli(*command[1:], *more)[1]) for more in ([], flag)] == advised
+
+
+def test_selecting_a_dose_that_nobody_received_draws_a_warning(open_trial):
+    explorer = open_trial("?seed=15&doses=1&select=next&ask=yes")
+    expect(explorer.locator(".advice")).to_contain_text("No patient has received the selected dose")
 
 
 def test_the_seeds_on_the_teachers_page_give_the_trials_that_it_describes(open_trial):
