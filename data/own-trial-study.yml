@@ -1,4 +1,4 @@
-# An illustrative trial, made from recommended-study.yml.
+title: An illustrative trial of five doses
 doses: [5, 7.5, 10, 15, 20]
 dose_unit: mg
 start_dose: 5

@@ -7,6 +7,7 @@ dose_unit: mg/kg
 start_dose: 20
 cohort_size: 3
 max_patients: 45
+p_go: 0.2  # at the end, go forward if the selected dose's chance of being acceptable is above this
 
 prior:
   efficacy: {means: [0.42, 0.57, 0.67, 0.72], ess: 1, flexible: true}
@@ -23,7 +24,7 @@ designs:
     stopping:
       {kind: admissibility, min_efficacy: 0.5, max_toxicity: 0.4, p_efficacy: 0.05, p_toxicity: 0.05}
     escalation_limit: 0.4  # never go above a dose whose observed toxicity is over this
-    optimism: 1.5  # favour doses whose efficacy is still uncertain, except at the end
+    optimism: 1.5  # favour doses whose efficacy is still uncertain, rising one level at a time
     p_elimination: 0.05  # drop a dose that its own patients show to be toxic
     try_next_dose: true  # do not stop while the next dose is untried and safe
     select_tried: true  # select only a dose that was given

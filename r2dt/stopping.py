@@ -49,7 +49,9 @@ class StoppingRule(Value, ABC):
 
     def prob_acceptable(self, posterior: Posterior, utility: Utility) -> Floats:
         """The posterior chance that each dose is one that the rule ``accepts``."""
-        return 1 - posterior.utility_below(lambda e, t: 1.0 * self.accepts(e, t, utility), 0.5)
+        return 1 - posterior.utility_below(
+            lambda e, t: np.where(self.accepts(e, t, utility), 1, 0), 0.5
+        )
 
     def standard(self) -> str:
         """What an acceptable dose has, in words."""

@@ -90,7 +90,7 @@ class DoseFinder(Value, ABC):
         trial, given = self.trial, int(choices.dose[row])
         if counts.patients.sum() == trial.max_patients or choices.ends()[row]:
             limit = min(self.toxicity_limit(), self.stopping.toxicity_limit())
-            of_the_dose = safety_warnings.selected_over_the_limit(trial, counts, given, limit)
+            of_the_dose = safety_warnings.about_selection(trial, counts, given, limit)
         else:
             of_the_dose = safety_warnings.mostly_toxic(trial, counts, given, self.toxicity_limit())
             of_the_dose += safety_warnings.over_untried(trial, counts, given)

@@ -135,6 +135,8 @@ class Design(DoseFinder):
         return ("current",) if self.optimism else ()
 
     def without_current(self, counts: Counts) -> tuple[Counts, list[str]]:
+        if not self.optimism:  # a subclass needs it for ends of its own
+            return super().without_current(counts)
         if counts.patients.sum() == self.trial.max_patients or (counts.patients > 0).sum() < 2:
             return counts, []
         return counts, [

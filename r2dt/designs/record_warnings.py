@@ -1,7 +1,7 @@
 """Warnings that one trial's record does not follow its plan, or may be out of order."""
 
 from collections.abc import Collection
-from itertools import accumulate, pairwise, takewhile
+from itertools import pairwise, takewhile
 
 import numpy as np
 
@@ -33,7 +33,7 @@ def _wrong_start(trial: Trial, counts: Counts) -> str:
 
 def _jump(trial: Trial, counts: Counts) -> str:
     order = counts.history or [i for i in np.flatnonzero(counts.patients) if i >= trial.start_index]
-    for top, dose in pairwise(accumulate(order, max)):
+    for top, dose in pairwise(np.maximum.accumulate(order)):
         if dose > top + 1:
             return (
                 f"The record jumps to {trial.labels[dose]} with "

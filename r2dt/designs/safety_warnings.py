@@ -79,7 +79,9 @@ def mostly_toxic(trial: Trial, counts: Counts, given: int, limit: float) -> list
     ]
 
 
-def selected_over_the_limit(trial: Trial, counts: Counts, given: int, limit: float) -> list[str]:
+def about_selection(trial: Trial, counts: Counts, given: int, limit: float) -> list[str]:
+    if given != NO_DOSE and not counts.patients[given]:
+        return [f"No patient has received the selected dose, {trial.labels[given]}."]
     if given == NO_DOSE or counts.toxicity_rates()[given] <= limit + ROUNDING:
         return []
     return [

@@ -38,6 +38,7 @@ class Document:
     def __init__(self, path: str | Path) -> None:
         self.path = path
         self._lines: dict[tuple[str | int, ...], int] = {}
+        self.blanks: list[tuple[str | int, ...]] = []  # the keys with nothing after them
         self.text = text = decode(read_bytes(path), path)
         # Tabs after a value or a colon are harmless; tabs that indent stay an error.
         text = re.sub(r"(?m)(?<=\S)[ \t]+$|^[ \t]+$", "", text)
@@ -109,7 +110,10 @@ class Document:
     def _plain(self, node: yaml.Node, place: tuple[str | int, ...]) -> Any:
         self._lines.setdefault(place, node.start_mark.line + 1)
         if isinstance(node, yaml.ScalarNode):
-            return None if node.tag.endswith(":null") else node.value.strip()
+            if not node.value and node.tag.endswith(":null"):
+                self.blanks.append(place)
+            text = node.value.strip().lower() if place[-1] == "kind" else node.value.strip()
+            return None if node.tag.endswith(":null") else text
         if isinstance(node, yaml.SequenceNode):
             return [self._plain(item, (*place, index)) for index, item in enumerate(node.value)]
         merged: dict[str, Any] = {}

@@ -50,7 +50,7 @@ def load_study(study: str | Path = "paper") -> Study:
     """Read a study file, or a bundled study by name.
 
     The bundled studies are ``recommended``, which is the one to start from, ``paper``,
-    ``recalibrated``, ``safeguarded``, ``example`` and ``matchpoint``.
+    ``recalibrated``, ``safeguarded``, ``example``, ``classroom`` and ``matchpoint``.
 
     Examples
     --------
@@ -69,6 +69,10 @@ def load_study(study: str | Path = "paper") -> Study:
         with document.at("designs", name):
             designs[name] = entry.build(trial, prior)
         _warn_of_cutoffs(document, name, designs[name])
+    for place in document.blanks:
+        if place[0] == "designs":
+            doubt = "is blank, so this safeguard is off; give a value, or write null to mean that"
+            warnings.warn(str(document.error(place, doubt)), stacklevel=2)
     scenarios = entries.scenarios or {}
     for name, scenario in scenarios.items():
         with document.at("scenarios", name):

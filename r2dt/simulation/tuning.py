@@ -4,7 +4,7 @@ A scenario is *hopeless* if it has no acceptable dose. Selecting no dose is a ri
 a wrong stop anywhere else. Both rates are averages over scenarios, which count equally.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -92,7 +92,7 @@ class Tuning:
 
 def tune(
     design: DoseFinder,
-    scenarios: Mapping[str, Scenario],
+    scenarios: Mapping[str, Scenario] | Sequence[Scenario],
     wrong_stops: float | str = 0.1,
     trials: int = 2000,
     seed: int = DEFAULT_SEED,
@@ -102,9 +102,11 @@ def tune(
 
     A coarse grid is refined once around its best point, all on the same patients. The choice is
     then confirmed on new patients, from ``seed + 1``. Thresholds named in ``keep``, such as
-    ``p_toxicity``, stay as they are.
+    ``p_toxicity``, stay as they are. None is tried that excludes the starting dose on the prior.
     """
     check_run(trials, seed)
+    if not isinstance(scenarios, Mapping):
+        scenarios = {str(number): each for number, each in enumerate(scenarios, start=1)}
     target = round(100 * _read_rate(wrong_stops), 10)
     own = design.stopping.thresholds()
     for name in keep:
@@ -124,8 +126,14 @@ def tune(
         settings = [dict(zip(own, point, strict=True)) for point in points]
         return _stop_rates(design, settings, scenarios, np.array(hopeless), trials, patients)
 
-    tried = measure(product(COARSE, repeat=len(own)))
-    finer = measure(product(*map(_around, _best(tried, target)[list(own)])))
+    def can_start(point: tuple[float, ...]) -> bool:
+        varied = design.with_thresholds(**dict(zip(own, point, strict=True)))
+        return varied.decide().doses[design.trial.start_index].admissible
+
+    if not (coarse := list(filter(can_start, product(COARSE, repeat=len(own))))):
+        raise InputError("the prior alone excludes the starting dose; change it, or the limits")
+    tried = measure(coarse)
+    finer = measure(filter(can_start, product(*map(_around, _best(tried, target)[list(own)]))))
     tried = pd.concat([tried, finer]).drop_duplicates(list(own), ignore_index=True)
     chosen = {name: float(_best(tried, target)[name]) for name in own}
     confirmation = measure([chosen.values(), own.values()], seed + 1)

@@ -1,6 +1,7 @@
 """The design report: one notebook, executed for a study, as one HTML file."""
 
 import tempfile
+from html import escape
 from pathlib import Path
 
 from nbconvert import HTMLExporter
@@ -14,25 +15,41 @@ from r2dt.simulation.many_trials import check_run
 from r2dt_tools.book.chapters import is_for_readers
 from r2dt_tools.book.display import static_text
 from r2dt_tools.book.execution import execute
+from r2dt_tools.patients.patient_file import load_patients
 
 
 def write_report(
-    study: str | Path, out: str | Path | None = None, trials: int = 2000, seed: int = DEFAULT_SEED
+    study: str | Path,
+    out: str | Path | None = None,
+    trials: int = 2000,
+    seed: int = DEFAULT_SEED,
+    *,
+    patients: str | Path | None = None,
+    outcomes: str | None = None,
+    design: str | None = None,
 ) -> Path:
     """Write a study's design report to ``report.html`` in a folder, and return that path.
 
     By default the folder is in the working one, and is named after the study: ``trial.yml`` gives
-    ``trial-report``.
+    ``trial-report``. A file of ``patients``, or a string of ``outcomes``, adds the trial's results.
+    The ``design``, by default the first, reads them, and sets the standard for every design.
     """
     out = Path(f"{Path(study).stem}-report" if out is None else out)
     check_run(trials, seed)
-    load_study(study)  # bad input is then reported as such, and not as a failed cell
+    if patients and outcomes:
+        raise InputError("give the patients or the outcomes, and not both")
+    # Bad input is reported here as such, and not as a failed cell.
+    chosen = (loaded := load_study(study)).design(design)
+    chosen.decide(load_patients(patients, loaded.trial) if patients else outcomes or "")
     if out.is_file():
         raise InputError(f"{out}: is a file; give a folder for the report")
     source = study if study in STUDIES else str(Path(study).resolve())
     with tempfile.TemporaryDirectory() as scratch:
-        parameters = {"study": source, "trials": trials, "seed": seed}
+        parameters: dict[str, object] = {"study": source, "trials": trials, "seed": seed}
+        parameters |= {"design": design, "outcomes": outcomes}
+        parameters["patients"] = patients and str(Path(patients).resolve())
         notebook = execute(ROOT / "notebooks" / "design-report.ipynb", parameters, Path(scratch))
+    del notebook.cells[0]  # the notebook's own preface: the report opens with the trial's title
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.outputs = [output for output in cell.outputs if is_for_readers(output)]
@@ -49,7 +66,7 @@ def write_report(
         report := out / "report.html",
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        '<title>Design report</title><link rel="icon" href="data:,">'
+        f'<title>{escape(loaded.title or "Design report")}</title><link rel="icon" href="data:,">'
         f"<style>{static_text('report.css')}{static_text('page.css')}</style></head>"
         f"<body>{body}</body></html>\n",
     )

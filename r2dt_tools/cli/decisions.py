@@ -21,8 +21,11 @@ def run_next(
     patients: Path | None,
     form: str,
     out: Path | None,
+    figure: Path | None = None,
+    style: str | None = None,
 ) -> None:
     output.check_out(out, study, patients)
+    output.check_out(figure, study, patients, out)
     # Doubts about the input join the decision's own warnings, where a script will look for them.
     with warnings.catch_warnings(record=True) as doubts:
         warnings.simplefilter("always", UserWarning)
@@ -31,6 +34,7 @@ def run_next(
     decision = chosen.decide(so_far)
     noted = dict.fromkeys(str(doubt.message) for doubt in doubts)
     decision = replace(decision, warnings=(*noted, *decision.warnings))
+    _draw(figure, style, "beliefs", chosen, so_far)
     text = output.as_json(decision.to_dict()) if form == "json" else decision_text(decision)
     output.emit(opening + text, out)
     for warning in decision.warnings:
@@ -47,6 +51,7 @@ def run_paths(
     figure: Path | None,
     form: str,
     out: Path | None,
+    style: str | None = None,
 ) -> None:
     output.check_out(out, study, patients)
     output.check_out(figure, study, patients, out)
@@ -54,16 +59,19 @@ def run_paths(
     chosen, truth = loaded.design(design), None if scenario is None else loaded.scenario(scenario)
     so_far, opening = _so_far(outcomes, patients, chosen.trial, form)
     paths = r2dt.pathways(chosen, so_far, cohorts, truth)
-    if figure:
-        from r2dt.plots import pathway_grid
-        from r2dt.plots.style import save, use_style
-
-        use_style()
-        save(pathway_grid(paths, chosen.trial), figure)
+    _draw(figure, style, "pathway_grid", paths, chosen.trial)
     text = paths_text(paths, chosen.trial) if form == "table" else output.records(paths, form)
     output.emit(opening + text, out)
     for warning in prior_warnings(chosen.trial, chosen.prior):
         print(f"warning: {warning}", file=sys.stderr)
+
+
+def _draw(figure: Path | None, style: str | None, plot: str, *arguments: object) -> None:
+    if figure:  # the plots are imported only now, as they need the book extra
+        from r2dt import plots
+
+        with plots.styled(style):
+            plots.style.save(getattr(plots, plot)(*arguments), figure)
 
 
 def _so_far(
@@ -80,9 +88,10 @@ def _so_far(
 
 
 def decision_text(decision: Decision) -> str:
-    table = (
-        pd.DataFrame(decision.doses).loc[:, :"prob_acceptable"].dropna(axis="columns", how="all")
-    )
+    table = pd.DataFrame(decision.doses).dropna(axis="columns", how="all")
+    for name in "efficacy", "toxicity":
+        intervals = table.pop(f"{name}_interval")
+        table[f"{name}_(90%_interval)"] = [f"{low:.3f} to {high:.3f}" for low, high in intervals]
     if "optimistic_utility" in table:
         optimistic = table.pop("optimistic_utility")
         table.insert(list(table).index("utility") + 1, "optimistic", optimistic)
@@ -96,7 +105,10 @@ def decision_text(decision: Decision) -> str:
                 for seen, waiting in zip(table[events], awaited, strict=True)
             ]
     table.columns = [name.replace("prob_", "Pr ").replace("_", " ") for name in table]
-    return f"{decision.reason}\n\n{table.to_string(index=False, float_format='{:.3f}'.format)}\n"
+    parts = table.iloc[:, :-3], table.iloc[:, [0, -2, -1, -3]]
+    tables = (part.to_string(index=False, float_format="{:.3f}".format) for part in parts)
+    opening = decision.reason if decision.go is None else decision.reason.replace(". ", ".\n")
+    return "\n\n".join([opening, *tables]) + "\n"
 
 
 def paths_text(paths: pd.DataFrame, trial: Trial) -> str:

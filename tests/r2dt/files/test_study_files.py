@@ -1,4 +1,5 @@
 import re
+import warnings
 
 import pytest
 import yaml
@@ -206,3 +207,27 @@ def test_the_pages_answers_are_the_interviews():
     assert yaml.safe_load(re.search(r"(?s)# answers.yml.*?(?=```)", page)[0]) == yaml.safe_load(
         answers
     )
+
+
+@pytest.mark.parametrize("line", ["escalation_limit: 0.4", "p_elimination: 0.05"])
+def test_a_safeguard_left_blank_draws_a_warning_and_null_does_not(edited, line):
+    key = line.split(":")[0]
+    with pytest.warns(UserWarning, match=rf"line \d+ \(designs > R2DT > {key}\): is blank"):
+        blank = r2dt.load_study(edited("recommended-study.yml", (line, f"{key}:")))
+    with warnings.catch_warnings(action="error"):
+        null = r2dt.load_study(edited("recommended-study.yml", (line, f"{key}: null")))
+    assert getattr(blank.design(), key) is None and blank.designs == null.designs
+
+
+def test_a_kind_matches_in_any_letter_case(edited):
+    changes = ("kind: r2dt", "kind: R2DT"), ("kind: admissibility", "kind: Admissibility")
+    study = r2dt.load_study(edited("recommended-study.yml", *changes))
+    assert study.designs == r2dt.load_study("recommended").designs
+
+
+def test_a_study_may_give_a_title_and_its_own_p_go(edited):
+    study = r2dt.load_study(
+        edited("recommended-study.yml", ("p_go: 0.2", "title: 1.10\np_go: 50%"))
+    )
+    assert (study.title, study.design().trial.p_go) == ("1.10", 0.5)
+    assert (r2dt.load_study().title, r2dt.load_study().trial.p_go) == ("", 0.2)

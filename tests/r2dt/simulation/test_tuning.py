@@ -2,6 +2,7 @@ import json
 from dataclasses import replace
 
 import pytest
+from scipy import stats
 
 import r2dt
 
@@ -85,3 +86,18 @@ def test_the_commands(tmp_path, cli):
     reasons = r2dt.simulate(loaded.designs, loaded.scenario("bad"), 200).stop_reasons()
     reasons = reasons.query("pct > 0")["pct"]
     assert "toxic " in header and set(bad.split()) >= {f"{pct:.1f}" for pct in reasons}
+
+
+def test_scenarios_may_come_in_a_list():
+    tuning = r2dt.tune(DESIGN, list(SCENARIOS.values()), trials=50, keep=["p_toxicity"])
+    assert set(tuning.candidates["worst_scenario"]) == {"1"}
+
+
+def test_no_threshold_is_advised_that_excludes_the_starting_dose_on_the_prior():
+    prior = r2dt.Prior(r2dt.BetaPrior([0.1, 0.4, 0.6], 1), r2dt.BetaPrior([0.1, 0.2, 0.3], 1))
+    design = r2dt.Design(TRIAL, prior, DESIGN.utility, DESIGN.stopping)
+    largest = stats.beta.sf(0.4, 0.1, 0.9)  # any larger p_efficacy excludes the first dose
+    tuning = r2dt.tune(design, SCENARIOS, "90%", trials=50, keep=["p_toxicity"])
+    assert 0.04 <= tuning.candidates["p_efficacy"].max() <= largest < 0.11
+    with pytest.raises(r2dt.InputError, match="the prior alone excludes the starting dose"):
+        r2dt.tune(design.with_thresholds(p_efficacy=0.3), SCENARIOS, keep=["p_efficacy"])

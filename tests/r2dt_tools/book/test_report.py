@@ -1,11 +1,17 @@
+import re
+import warnings
+
 import numpy as np
 import pytest
 import yaml
 from bs4 import BeautifulSoup
 
 import r2dt
+from r2dt import plots
 from tests.awkward_study import DESIGN, SCENARIO
 from tests.conftest import ROOT
+
+FIVE_DOSES = ROOT / "tests" / "r2dt" / "designs" / "five-doses.yml"
 
 
 @pytest.mark.slow
@@ -20,6 +26,12 @@ def test_the_report_is_one_file_with_names_as_text(study_file, tmp_path, cli, br
     assert DESIGN in text and SCENARIO in text and str(tmp_path) not in text
     assert "r2dt report 'my study.yml' --trials 40 --seed 9" in text
     assert "Why trials end with no dose" in text
+    # The scenario's name has Japanese in it, which few machines can draw.
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        figure, (axes,) = plots.panels()
+        axes.set_title("日本")
+        plots.style.render(figure)
+    assert bool(re.search("Warning: .*font", text)) == bool(caught)
     assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 5
     study = r2dt.load_study(study_file)
     first = r2dt.simulate(study.designs, study.scenarios, 40, 9).selection().iloc[0]
@@ -103,3 +115,60 @@ def test_a_report_has_the_interview_and_all_that_is_needed_to_repeat_it(tmp_path
     assert "What the clinician said" in text and "".join(fit.summary()) in text
     assert [each.get_text() for each in page.select(".r2dt-quote pre")[1:]] == [study, answers]
     assert text.count("Warning: study.yml: is not UTF-8") == 1 and str(tmp_path) not in text
+
+
+def cells(page, table):
+    rows = page.select(f"#table-{table} tbody tr:not(.group)")
+    return [[cell.get_text() for cell in row("td")] for row in rows]
+
+
+@pytest.mark.slow
+def test_a_closing_report_judges_every_design_by_one_standard(tmp_path, cli):
+    study = yaml.safe_load(FIVE_DOSES.read_text()) | {"title": "A <b>*trial*</b>", "p_go": 0.4}
+    study["designs"]["BOIN12"]["max_toxicity"] = 0.45  # its own standard is laxer
+    study |= {"max_patients": 9, "scenarios": {"Narrow": study["scenarios"]["Low dose best"]}}
+    (path := tmp_path / "study.yml").write_text(yaml.safe_dump(study, sort_keys=False))
+    rows = ["25,0,0"] * 3 + ["100,1,0"] * 4 + ["100,0,1"] * 2
+    rows = ["dose,efficacy,toxicity,Né", *(f"{row}," for row in rows)]
+    (patients := tmp_path / "patients.csv").write_text("\n".join(rows), "cp1252")
+    trials = 40
+    given = "--patients", patients, "--out", tmp_path, "--trials", trials, "--seed", 3
+    assert cli("report", path, *given)[0] == 0
+    page = BeautifulSoup((tmp_path / "report.html").read_text("utf-8"), "html.parser")
+    text, headings = " ".join(page.body.get_text().split()), [h.get_text() for h in page("h2")]
+
+    assert [page.title.get_text()] == [h.get_text() for h in page("h1")] == [study["title"]]
+    assert headings[:3] == ["The designs", "Operating characteristics", "Results"]
+    assert headings[-2:] == ["Look-up tables", "Using the software"] and page.select("#results")
+    assert "p = " not in text and "more than 95% likely that its toxicity is above 30%" in text
+    assert "one standard, that of the design Ours" in text
+    assert text.count("After 1NNT it gives 50 mg. It goes above 25 mg") == 2
+
+    loaded = r2dt.load_study(path)
+    truth = loaded.scenario("Narrow")
+    for row, design in zip(cells(page, "verdicts"), loaded.designs.values(), strict=True):
+        ends = [r2dt.follow_trial(design, truth, 3, n).popitem()[1] for n in range(trials)]
+        forward = np.array([end.next_dose if end.go else 0 for end in ends])
+        overdosed = np.mean([sum(dose.patients for dose in end.doses[2:]) for end in ends])
+        shares = [100 * np.mean(each) for each in (forward == 25, forward == 0, forward >= 100)]
+        assert [*row[1:3], row[4], row[6]] == [f"{each:.1f}" for each in (*shares, overdosed)]
+
+    decision = loaded.design().decide("1NNN 3EEEETT")
+    assert decision.reason.split(". ")[2] in text and "the 40% required" in text
+    assert cells(page, "results")[2][:4] == ["100 mg", "6", "4/6 (67%)", "2/6 (33%)"]
+    assert "patients 1 to 3 had 25 mg; 4 to 9 had 100 mg" in text
+    assert "Warning: patients.csv: is not UTF-8" in text and "Warning: The record jumps" in text
+    assert "--patients patients.csv" in text and str(tmp_path) not in text and rows[1] not in text
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        ({"outcomes": "9NNN"}, "no dose level 9"),
+        ({"outcomes": "1NNN", "patients": "a.csv"}, "not both"),
+        ({"design": "BOIN"}, "did you mean 'BOIN12'"),
+    ],
+)
+def test_bad_results_are_refused_before_anything_runs(tmp_path, given, cause):
+    with pytest.raises(r2dt.InputError, match=cause):
+        r2dt.write_report(FIVE_DOSES, tmp_path, **given)

@@ -46,7 +46,7 @@ def test_next_json(cli):
     assert list(first) == [
         *("dose", "patients", "responses", "toxicities", "mean_efficacy", "mean_toxicity"),
         *("utility", "prob_low_efficacy", "prob_high_toxicity", "prob_low_utility", "admissible"),
-        "optimistic_utility",
+        *("optimistic_utility", "prob_acceptable", "efficacy_interval", "toxicity_interval"),
     ]
     assert (first["toxicities"], first["prob_low_utility"], first["admissible"]) == (3, None, False)
 
@@ -188,3 +188,17 @@ def test_redirected_messages_keep_names_too(monkeypatch):
     assert main(["simulate", "Łódź.yml"]) == 2
     sys.stderr.flush()
     assert "Łódź.yml" in log.getvalue().decode("utf-8")
+
+
+def test_next_gives_the_verdict_in_its_first_lines_and_draws(cli, tmp_path):
+    outcomes = "1EBN 1NNN 2NTN 3NEN 4NNB 4NET 3NNT 1NNN 2EEN 2NNN 3NNE 4NET 4NEE 4BNN 4TNT"
+    given = "next", "recommended", "--outcomes", outcomes
+    lines = cli(*given, "--figure", tmp_path / "a.svg", "--style", "dark_background")[
+        1
+    ].splitlines()
+    expected = "selects 50 mg/kg", "is 7.3%", "no-go", "to be worse than the reference"
+    assert all(words in line for words, line in zip(expected, lines, strict=False))
+    assert "fill: #ffffff" in (tmp_path / "a.svg").read_text("utf-8").split('id="text_1"')[1][:200]
+    decision = json.loads(cli(*given, "--format", "json")[1])
+    low, high = decision["doses"][3]["toxicity_interval"]
+    assert decision["go"] is False and lines[-1].split()[4:7] == [f"{low:.3f}", "to", f"{high:.3f}"]
