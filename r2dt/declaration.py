@@ -43,6 +43,7 @@ def _read_codes(value: Any) -> tuple[str, ...]:
 
 
 Name = Annotated[str, BeforeValidator(_read_name)]
+Names = Annotated[tuple[Name, ...], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
 Codes = Annotated[tuple[str, ...], BeforeValidator(_read_codes)]
 
 
@@ -63,11 +64,6 @@ class Coding(Value):
             for code in lists[one] or ():
                 if key(code) in map(key, lists[other] or ()):
                     raise ValueError(f"{code!r} is in both {one!r} and {other!r}; keep it in one")
-
-    def meanings(self) -> dict[str, int | None]:
-        """What each listed code means: 1, 0, or None for pending."""
-        lists = {1: self.event, 0: self.no_event, None: self.pending}
-        return {key(code): meaning for meaning, codes in lists.items() for code in codes or ()}
 
 
 @dataclass(frozen=True)
@@ -109,6 +105,8 @@ class PatientFile(Value):
         Where each row holds counts, the column of its patients.
     both
         The column that counts those who had both outcomes.
+    ignore
+        Unused columns and sheets that draw no warning. Given alone, the columns are guessed.
 
     Examples
     --------
@@ -122,25 +120,32 @@ class PatientFile(Value):
 
     dose: Name | None = None
     level: Name | None = None
-    efficacy: Outcome
-    toxicity: Outcome
+    efficacy: Outcome | None = None
+    toxicity: Outcome | None = None
     patient: Name | None = None
     order: Name | None = None
     leave_out: Marking | None = None
     backfill: Marking | None = None
     count: Name | None = None
     both: Name | None = None
+    ignore: Names = ()
 
     def __post_init__(self) -> None:
+        if not (headings := self.headings()):
+            return
+        for name in filter(self.ignores, headings.values()):
+            raise ValueError(f"{name!r} is a column that is used; take it out of 'ignore'")
+        for part in sorted({"efficacy", "toxicity"} - headings.keys()):
+            raise ValueError(f"{part!r} is missing; add it")
         if (self.dose is None) == (self.level is None):
             raise ValueError("give one of 'dose', for a column of amounts, and 'level'")
         if self.both and not self.count:
             raise ValueError("'both' is for a table of counts; add 'count', or remove it")
-        if self.count and (self.efficacy.event or self.toxicity.event):
+        codes = self.meanings("efficacy"), self.meanings("toxicity")
+        if self.count and any(codes):
             raise ValueError("with 'count' the outcomes are numbers; give their headings alone")
-        names = {part: key(name) for part, name in self.headings().items()}
+        names = {part: key(name) for part, name in headings.items()}
         # One column can hold both outcomes, as the letters N, E, T and B do.
-        codes = self.efficacy.meanings(), self.toxicity.meanings()
         may_share = [("efficacy", "toxicity")] if all(codes) and codes[0] != codes[1] else []
         parts = [part for part in names if part not in ("patient", "leave_out", "backfill")]
         for one, other in combinations(parts, 2):
@@ -149,4 +154,15 @@ class PatientFile(Value):
 
     def headings(self) -> dict[str, str]:
         """The heading under each key that is given."""
-        return {part: getattr(each, "column", each) for part, each in vars(self).items() if each}
+        given = {part: each for part, each in vars(self).items() if each and part != "ignore"}
+        return {part: getattr(each, "column", each) for part, each in given.items()}
+
+    def meanings(self, outcome: str) -> dict[str, int | None]:
+        """What each code that is listed for an outcome means: 1, 0, or None for pending."""
+        coding = getattr(self, outcome)
+        lists = {1: coding.event, 0: coding.no_event, None: coding.pending} if coding else {}
+        return {key(code): meaning for meaning, codes in lists.items() for code in codes or ()}
+
+    def ignores(self, name: str) -> bool:
+        """Whether a column or sheet of this name is listed under ``ignore``."""
+        return key(name) in map(key, self.ignore)

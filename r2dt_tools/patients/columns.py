@@ -1,25 +1,22 @@
-"""The columns of a patient file, and the values in them."""
+"""The columns of a patient file, and the counts, marks and order that they give."""
 
-import math
+import json
 import re
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from r2dt.declaration import Marking, key, plain
+from r2dt.declaration import Marking, key
 from r2dt.errors import InputError
-from r2dt.trial import Trial
 from r2dt_tools.patients import times
-from r2dt_tools.patients.headings import NEEDED, Heading, letters, spelled
+from r2dt_tools.patients.cells import WORDS, can_read, count_and_share
+from r2dt_tools.patients.headings import NEEDED, Heading, letters
+from r2dt_tools.patients.sheets import Sheet
 
 T = TypeVar("T")
-WORDS = {"1": 1, "yes": 1, "y": 1, "true": 1, "0": 0, "no": 0, "n": 0, "false": 0, "pending": None}
-PENDING = "write pending if it is not yet known"
+DECLARE = "in the study's patient_file section"
 RECALCULATE = "open the workbook in a spreadsheet, recalculate it and save it"
-# A count as a report prints it: 1, 1/3, 1 (33%) or 1/3 (33%).
-COUNT_AND_SHARE = re.compile(r"(.*?)(?:(?:/|of)(\d+))?(?:[(\[](\d+(?:[.,]\d+)?)%?[)\]])?")
 
 
 class BlankCell(InputError):
@@ -28,14 +25,13 @@ class BlankCell(InputError):
 
 @dataclass(frozen=True)
 class Column:
-    """The cells under one heading, by row. ``unsure`` is its part of the sheet's, by row too."""
+    """The cells under one heading, by row. One that the study ignores draws no warning."""
 
-    source: str
-    header_row: int
+    sheet: Sheet
     position: int
     heading: Heading
     cells: dict[int, str]
-    unsure: dict[int, bool]
+    is_ignored: bool
 
     def __str__(self) -> str:
         typed = " ".join(self.heading.typed.split())
@@ -50,12 +46,21 @@ class Column:
         """The different cells, in the form in which they are matched."""
         return set(map(key, self.cells.values()))
 
-    def at(self, row: int | None, text: str) -> str:
-        """A message about one row, or about the heading."""
-        return f"{self.source}, row {row or self.header_row}: {text}"
+    @property
+    def name(self) -> str:
+        """The heading as a study file gives it."""
+        return quoted(self.heading.typed or str(self))
+
+    def listed(self, show: Callable[[str], str] = repr) -> str:
+        values = [show(value[:30]) for value in dict.fromkeys(self.cells.values())]
+        return ", ".join(values[:8] + ["..."] * (len(values) > 8))
+
+    def error(self, row: int | None, text: str) -> InputError:
+        return InputError(self.sheet.at(row, text))
 
     def warn(self, row: int | None, text: str) -> None:
-        warnings.warn(self.at(row, text), stacklevel=2)
+        if not self.is_ignored:
+            warnings.warn(self.sheet.at(row, text), stacklevel=2)
 
     def only(self, rows: Iterable[int]) -> "Column":
         return replace(self, cells={row: self.cells[row] for row in rows})
@@ -67,14 +72,12 @@ class Column:
             try:
                 values.append(reader(cell))
             except ValueError as error:
-                raise (InputError if cell else BlankCell)(self.at(row, str(error))) from None
+                raise (InputError if cell else BlankCell)(self.sheet.at(row, str(error))) from None
         return values
 
     def attempt(self, reader: Callable[[str], T]) -> list[T] | None:
         """Every cell's value, or None if one cannot be read."""
-        with suppress(InputError):
-            return self.read(reader)
-        return None
+        return self.read(reader) if all(can_read(reader, c) for c in self.cells.values()) else None
 
     def filled_down(self) -> "Column":
         """The column with each blank taken from above, as for merged cells."""
@@ -83,33 +86,43 @@ class Column:
             filled[row] = above = cell or above
         return replace(self, cells=filled)
 
-    def check_calculated(self) -> None:
-        """Refuse formulas that hold no results, or the zeros that stand in for them."""
-        if row := next((row for row, is_empty in self.unsure.items() if is_empty), None):
+    @property
+    def unsure(self) -> dict[int, bool]:
+        """Its part of the sheet's formulas that are in doubt."""
+        formulas = self.sheet.unsure.get(self.position, {})
+        return {row: formulas[row] for row in formulas if row > self.sheet.header_row}
+
+    def check_cells(self) -> None:
+        """Refuse cells with no value of their own: formulas with no results, and merged cells."""
+        for row in (row for row, is_empty in self.unsure.items() if is_empty):
             name = self.role if self.role in NEEDED else self
             cause = f"{name} is missing, because the formulas were never calculated"
-            raise InputError(self.at(row, f"{cause}; {RECALCULATE}"))
+            raise self.error(row, f"{cause}; {RECALCULATE}")
+        for area in self.sheet.merged:
+            left, top, right, bottom = area.bounds
+            if left <= self.position + 1 <= right and self.sheet.cell(top, left - 1):
+                for row in self.cells:
+                    if top <= row <= bottom and (row, self.position + 1) != (top, left):
+                        cause = f"the cells {area} are merged, so {self} has no value of its own"
+                        raise self.error(row, f"{cause}; unmerge them, and fill in each")
 
     def warn_if_stale(self) -> None:
         if self.unsure:
             self.warn(min(self.unsure), f"the formulas of {self} may be out of date; {RECALCULATE}")
 
 
+Named = dict[str, Column]  # the column under each key of a declaration
+
+
+def quoted(text: str) -> str:
+    """Text as YAML will read it back."""
+    text = " ".join(text.split())
+    is_safe = re.fullmatch(r"\w[\w ./()-]*", text) and text.lower() != "null"
+    return text if is_safe else json.dumps(text, ensure_ascii=False)
+
+
 def having(columns: Iterable[Column], *roles: str) -> list[Column]:
     return [column for column in columns if column.role in roles]
-
-
-def whole_number(cell: str) -> int:
-    if match := re.fullmatch(r"(?:n=)?(\d{1,9})([.,]0{1,2}|\.0+)?", plain(cell)):
-        return int(match[1])
-    raise ValueError(f"{cell!r:.60} is not a count; write a whole number, such as 3")
-
-
-def count_and_share(cell: str) -> tuple[int, str | None, str | None]:
-    """A count, and any number of patients and percentage that are printed with it."""
-    match = COUNT_AND_SHARE.fullmatch(plain(cell[:60]))
-    assert match  # every part is optional
-    return whole_number(match[1] if match[2] or match[3] else cell), match[2], match[3]
 
 
 def events(column: Column, sizes: Mapping[int, int]) -> list[int]:
@@ -119,62 +132,14 @@ def events(column: Column, sizes: Mapping[int, int]) -> list[int]:
         is_off = percent and abs(float(percent.replace(",", ".")) - 100 * count / (size or 1)) > 1
         if is_off or int(out_of or size) != size:
             cause = f"{column.cells[row]!r:.60} is not out of this row's {size} patients"
-            raise InputError(column.at(row, f"{cause}; correct one of them"))
+            raise column.error(row, f"{cause}; correct one of them")
     return [count for count, *_ in found]
 
 
-def outcome(name: str, cell: str, meanings: Mapping[str, int | None] | None = None) -> int | None:
-    """One patient's outcome, by the declared codes or else the usual ones; None if pending."""
-    text = key(cell)
-    if text in (known := meanings or WORDS):
-        return known[text]
-    if meanings:
-        raise ValueError(
-            f"{name} is {cell!r:.60}, which the study's patient_file does not list; correct it, "
-            f"or add it to the 'event', 'no_event' or 'pending' of {name}"
-        )
-    if not text:
-        raise ValueError(f"{name} is missing; fill it in, or {PENDING}")
-    counts = "; a table of counts needs a column 'n' of patients" if text.isdigit() else ""
-    raise ValueError(
-        f"{name} is {cell!r:.60}; write 1 or 0, yes or no, TRUE or FALSE, or {PENDING}, or list "
-        f"the column's codes in the study's patient_file{counts}"
-    )
-
-
-def amount(trial: Trial, cell: str) -> int:
-    """The position of the dose whose amount is in the cell."""
-    text = spelled(plain(cell)).removesuffix(spelled(plain(trial.dose_unit)))
-    if not cell:
-        raise ValueError("dose is missing; fill it in, or remove the row if nobody was treated")
-    readings = []
-    if re.fullmatch(r"\+?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", text):
-        readings.append(float(text.replace(",", ".")))
-    if grouped := re.fullmatch(r"([1-9]\d{0,2}(?:([.,'])\d{3})+)(?:(?!\2)[.,](\d+))?", text):
-        readings.append(float(re.sub(r"\D", "", grouped[1]) + "." + (grouped[3] or "0")))
-    matches = [i for i, d in enumerate(trial.doses) if any(math.isclose(d, r) for r in readings)]
-    if len(matches) > 1:
-        raise ValueError(
-            f"the dose {cell!r} could be either of two doses; write it without grouping"
-        )
-    if not matches:
-        fix = "declare it as 'level'" if trial.patient_file else "head the column 'dose level'"
-        raise ValueError(
-            f"the dose {cell!r:.60} is not in the study; use one of {', '.join(trial.labels)}, "
-            f"or {fix} if it holds levels"
-        )
-    return matches[0]
-
-
-def level(trial: Trial, cell: str) -> int:
-    """The position of the dose whose level, from 1, is in the cell."""
-    match = re.fullmatch(r"(?:dl|(?:dose)?level)?(\d{1,2})(?:[.,]0+)?", plain(cell))
-    if not match or not 1 <= int(match[1]) <= len(trial.doses):
-        raise ValueError(
-            f"there is no dose level {cell!r:.60}; use 1 for {trial.labels[0]} up to "
-            f"{len(trial.doses)} for {trial.labels[-1]}"
-        )
-    return int(match[1]) - 1
+def check_total(column: Column, row: int, total: int) -> None:
+    cell = column.sheet.cell(row, column.position)
+    if can_read(count_and_share, cell) and count_and_share(cell)[0] != total:
+        raise column.error(row, f"{column} adds up to {total}, not {cell}; correct one of them")
 
 
 def marked(column: Column, marking: Marking) -> list[int]:
@@ -184,7 +149,7 @@ def marked(column: Column, marking: Marking) -> list[int]:
         if key(cell) not in listed and (alike := [v for v in marking.values if _is_like(cell, v)]):
             cause = f"{column} has {cell!r:.60}, but the study's patient_file lists {alike[0]!r}"
             fix = "spell them alike, or list both; if letters are garbled, save the file as UTF-8"
-            raise InputError(column.at(row, f"{cause}; {fix}"))
+            raise column.error(row, f"{cause}; {fix}")
     return [row for row, cell in column.cells.items() if key(cell) in listed]
 
 
@@ -207,7 +172,7 @@ def in_order(column: Column, rows: list[int]) -> list[int]:
         if any(row not in reading for reading in readings):
             cause = f"{column} has {column.cells[row]!r:.60}, which gives no order with the others"
             fix = "give every row a number, or every row a date such as 2025-01-31"
-            raise InputError(column.at(row, f"{cause}; {fix}"))
+            raise column.error(row, f"{cause}; {fix}")
     # Given 06/01 and 13/01, a spreadsheet may make the first 1 June, and keep the other as text.
     shapes = {
         len(match[1]) == 4
@@ -216,6 +181,9 @@ def in_order(column: Column, rows: list[int]) -> list[int]:
     }
     orders = {tuple(sorted(rows, key=reading.__getitem__)) for reading in readings}
     if len(orders) > 1 or len(shapes) > 1:
-        cause = f"the order of {column} is unclear, as day and month could be swapped"
-        raise InputError(column.at(None, f"{cause}; write every date as in 2025-01-31"))
+        cause, fix = "day and month could be swapped", "write every date as in 2025-01-31"
+        if all(can_read(float, column.cells[row].replace(",", ".")) for row in rows):
+            cause = "its cells could be numbers or dates, with day and month either way round"
+            fix = f"for numbers, count 1, 2, 3 in the order treated; for dates, {fix}"
+        raise column.error(None, f"the order of {column} is unclear, as {cause}; {fix}")
     return list(orders.pop())

@@ -6,45 +6,30 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import accumulate
 from pathlib import Path
 
-from r2dt.declaration import key
 from r2dt.trial import Counts, Trial
 from r2dt_tools.patients import times
-from r2dt_tools.patients.columns import Column, having
+from r2dt_tools.patients.columns import DECLARE, Column, Named, having
 from r2dt_tools.patients.headings import NEEDED, letters
-from r2dt_tools.patients.patient_checks import DECLARE, NO_LABEL, is_yes_or_no, label_columns
+from r2dt_tools.patients.patient_checks import NO_LABEL, label_columns
 
 LABEL = re.compile(r"\D*(\d+|\d\d?\D\d+[-_]\d\d?)")  # 1012001 or 44-01-02: a site and a patient
 
 
 def check_current(
-    counts: Counts,
-    named: dict[str, Column],
-    unused: list[Column],
-    doses: dict[int, int],
-    trial: Trial,
+    counts: Counts, named: Named, unused: list[Column], doses: dict[int, int], trial: Trial
 ) -> Counts:
     """The counts with their ``current_doubt``, and with no current dose if the doubt is grave."""
     if counts.history is None or len(set(doses.values())) < 2:
         return counts
-    if "order" not in named:
-        labels = [named["patient"]] if "patient" in named else []
-        counts = _check_order(counts, unused + labels, doses, trial)
-    elif len(_latest(times.dates_or_numbers(named["order"].cells)[0], doses)) > 1:
+    if "order" in named:
+        if len(_latest(times.dates_or_numbers(named["order"].cells)[0], doses)) == 1:
+            return counts
         doubt = f"The latest rows by {named['order']} tie, and have different doses; break the tie."
-        counts = replace(counts, current=None, current_doubt=doubt)
-    if counts.current_doubt or "backfill" in named:
-        return counts
-    doubts = (_backfill_doubt(column.only(doses), doses) for column in unused)
-    return replace(counts, current_doubt=next(filter(None, doubts), ""))
-
-
-def _check_order(
-    counts: Counts, columns: list[Column], doses: dict[int, int], trial: Trial
-) -> Counts:
-    """A heading that is guessed to give the order withholds the dose; cells alone only warn."""
+        return replace(counts, current=None, current_doubt=doubt)
+    columns = unused + ([named["patient"]] if "patient" in named else [])
+    # A heading that is guessed to give the order withholds the dose; cells alone only warn.
     guessed = having(columns, "cohort", "order", "size") + label_columns(columns)
     taken, found, is_unknown = doses[max(doses)], [], False
     for column in columns:
@@ -62,7 +47,7 @@ def _check_order(
         return counts
     result = "is unknown" if is_unknown else f"may not be {trial.labels[taken]}, which was taken"
     doubt = (
-        f"The rows of {Path(columns[0].source).name} are not in the order of "
+        f"The rows of {Path(columns[0].sheet.source).name} are not in the order of "
         f"{', or of '.join(found)}, so the current dose {result}. "
         f"Sort them, or declare 'order' {DECLARE}."
     )
@@ -103,18 +88,3 @@ def _readings(column: Column) -> list[times.Times]:
     is_serial = len(set(numbers.values())) == len(column.cells) == last - first + 1
     are_days = first > 18_000 and last < 55_000  # as R, SAS or a spreadsheet counts dates
     return [numbers] if is_order or is_serial or (are_days and not column.role) else []
-
-
-def _backfill_doubt(column: Column, doses: dict[int, int]) -> str:
-    """A warning if the last row's word sets apart patients who all went below the highest dose."""
-    *_, mark = cells = list(column.cells.values())
-    steps = zip(cells, doses.values(), accumulate(doses.values(), max), strict=True)
-    are_below = [dose < highest for cell, dose, highest in steps if key(cell) == key(mark)]
-    is_word = letters(mark).isalpha() and (len(mark) > 1 or column.role != "cohort")
-    is_group = len(are_below) > 1 and 2 * len(column.values) <= len(cells)
-    if not (all(are_below) and is_group and (is_word or is_yes_or_no(column))):
-        return ""
-    return (
-        f"The last row has {mark!r:.60} in {column}, as do only patients below the highest dose "
-        f"so far. If it means backfill, declare 'backfill' {DECLARE}."
-    )

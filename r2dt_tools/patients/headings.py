@@ -35,9 +35,9 @@ NAMES = {
     "cycle": r"(cycle|visit|course|week|timepoint|period)(no|num|number)?",
     "order": r"(treatment|enroll?ment|entry)?(order|sequence|seq)"
     rf"|date((of)?{_ENTRY})?|{_ENTRY}(date|day)|(treated|dosed|enrolled)on|firstdose|c1d1(date)?",
-    "left out": r"\w*(not|non|in|un)(evaluable|assessable|eligible)\w*"
-    r"|exclude[d]?|withdrawn|withdrew|replaced|dropout",
-    "evaluable": r"\w*(evaluab|assessab)\w*|(dlt|tox|eff)?eval(fl)?|evaluated|eligible|included?",
+    "evaluable": r"(?!.*(not|non|in|un)(evaluable|assessable|eligible))"
+    r"(\w*(evaluab|assessab)\w*|(dlt|tox|eff)?eval(fl)?|evaluated|eligible|included?)",
+    "note": r"(note|comment|remark)s?",
 }
 
 
@@ -48,6 +48,11 @@ def letters(text: str) -> str:
 
 def same_unit(one: str, other: str) -> bool:
     return len({letters(re.sub("^x10", "10", spelled(unit))) for unit in (one, other)}) == 1
+
+
+def is_unit(cell: str, unit: str) -> bool:
+    """Whether a cell is the study's ``unit``, or else any usual one if the study has none."""
+    return same_unit(cell.strip("()[]"), unit) if unit else bool(re.fullmatch(_UNIT, letters(cell)))
 
 
 def codes_doubt(note: str) -> str:
@@ -108,18 +113,12 @@ class Heading:
 
 
 @lru_cache(maxsize=4096)
-def heading(cell: str) -> Heading:
+def heading(cell: str, units: str = "") -> Heading:
+    """A heading, with the cell below it as a note if there is a row of ``units``."""
     text = plain(cell[:200])
     match = re.fullmatch(r"([^(\[]+)[(\[](.*)[)\]]", text)
     name, note = (match[1], match[2]) if match else (text, "")
+    note = ";".join(filter(None, dict.fromkeys([note, plain(units).strip("()[]")])))
     key = letters(name.replace("#", "no").replace("%", "percent"))
     role = next((role for role in NAMES if re.fullmatch(NAMES[role], key)), None) if key else None
     return Heading(cell, name, note, "size" if (role, note) == ("patient", "n") else role)
-
-
-def is_standard_header(cells: list[str]) -> bool:
-    return len(cells) >= 3 and set(NEEDED) <= {heading(cell).name for cell in cells if cell}
-
-
-def is_header(cells: list[str]) -> bool:
-    return len(cells) >= 3 and set(NEEDED) <= {heading(cell).role for cell in cells if cell}

@@ -1,20 +1,18 @@
-"""What else a patient file shows: repeated patients, other codes, and exclusions."""
+"""What else a patient file shows: repeated patients, other codes, and statuses."""
 
 import difflib
 import re
 from itertools import pairwise
 
-from r2dt.declaration import Marking, key, plain
-from r2dt.errors import InputError
+from r2dt.declaration import PatientFile, key, plain
 from r2dt_tools.patients import times
-from r2dt_tools.patients.columns import WORDS, Column, having
+from r2dt_tools.patients.cells import WORDS
+from r2dt_tools.patients.columns import DECLARE, Column, Named, having
 from r2dt_tools.patients.headings import codes_doubt, letters
-from r2dt_tools.patients.sheets import Rows
 
 NO_LABEL = ("", "na", "nan", "none", "unknown", "tbc", "tbd")
 LEFT_OUT = r"(not|non|in|un)(dlt)?(evaluable|assessable)|^(withdrawn|excluded|replaced|screenfail)"
-YES, NO = ("1", "yes", "y", "true", "t", "x"), ("0", "no", "n", "false", "f")
-DECLARE = "in the study's patient_file section"
+ANSWERS = {"1", "0", "x", "t", "f", *WORDS} - {"pending"}
 
 
 def label_columns(columns: list[Column]) -> list[Column]:
@@ -47,7 +45,7 @@ def refuse_repeats(labels: list[Column], groups: list[Column] | None = None) -> 
     if repeat := _first_repeat(labels, groups or []):
         row, twice = repeat
         fix = "give one row for each patient, with the outcomes over the whole assessment period"
-        raise InputError(labels[0].at(row, f"{twice}; {fix}, and a different label for each"))
+        raise labels[0].error(row, f"{twice}; {fix}, and a different label for each")
 
 
 def warn_of_repeats(unused: list[Column]) -> None:
@@ -86,66 +84,51 @@ def _restarts(label: Column, doses: list[int], cohorts: list[Column]) -> bool:
     )
 
 
-def describe(unused: Column) -> str:
-    return f"{unused} (yes or no)" if is_yes_or_no(unused) else str(unused)
+def is_status(column: Column) -> bool:
+    """Whether a column's cells split the patients into two or three groups, or say yes and no."""
+    cells = (column.filled_down() if column.role == "cohort" else column).cells.values()
+    groups = {_group(cell, column.role) for cell in cells}
+    if {0, 1} <= {WORDS.get(group) for group in groups if group.isalpha()}:
+        return True
+    # A few patients' names also make a few groups, and their ages or dates can be shared.
+    are_codes = len(groups) < len(cells) and not all(re.search(r"\d\d", each) for each in groups)
+    has_answer = bool(groups & {"", *ANSWERS} - {"1"})
+    return len({WORDS.get(each, each) for each in groups}) in (2, 3) and (are_codes or has_answer)
 
 
-def is_yes_or_no(column: Column) -> bool:
-    """Whether a column says yes or no, and not the same for everyone."""
-    words = [re.split(r"[\s,;:(]", cell.casefold())[0] for cell in column.cells.values()]
-    # Beside Y and N, other cells may say anything. Beside 1 and 0 or X, they must say nothing.
-    is_mostly_words = 2 * sum(word.isalpha() and word in WORDS for word in words) >= len(words)
-    if not is_mostly_words:
-        words = list(column.values)
-        if any(letters(word) not in (*NO_LABEL, *WORDS) for word in {*words} - {*YES, *NO}):
-            return False
-    return len({word in YES if word in YES + NO else None for word in words}) > 1
+def _group(cell: str, role: str | None) -> str:
+    """A cell without any reason after it. Remarks count as blank, and serial numbers as alike."""
+    text = key(re.split(r" \(|[,;:] ", cell)[0])
+    is_remark = role == "note" and not (key(cell).isdigit() or key(cell) in ANSWERS)
+    if is_remark or letters(text) in NO_LABEL[1:]:
+        return ""
+    is_serial = text != "0" and re.search(r"\d|^[a-m]$", text)
+    return "#" if is_serial and role in ("patient", "label", "size", "cohort", "order") else text
 
 
-def warn_of_legends(outcome: Column, titles: Rows) -> None:
+def warn_of_legends(outcome: Column) -> None:
     """Warn if the heading, or a title above it, may give 1 and 0 other meanings."""
-    legends = [(row, " ".join(cells)) for row, cells in titles if "=" in "".join(cells)]
-    doubts = [
-        (outcome.header_row, outcome.heading.doubt),
-        *((row, codes_doubt(plain(text))) for row, text in legends),
-    ]
-    for row, doubt in doubts:
+    sheet = outcome.sheet
+    titles = {row: plain("".join(sheet.rows[row])) for row in sheet.rows if row < sheet.header_row}
+    doubts = {row: codes_doubt(text) for row, text in titles.items() if "=" in text}
+    for row, doubt in {sheet.header_row: outcome.heading.doubt, **doubts}.items():
         if doubt:
             taken = f"in {outcome}, 1 or yes was taken as the event, but this row {doubt}"
             outcome.warn(row, f"{taken}; list 'event' and 'no_event' {DECLARE}")
 
 
-def warn_of_exclusions(unused: Column, *, is_count: bool, is_declared: bool) -> None:
-    """Warn if a column that was not used could mark patients who do not count."""
-    rows = [row for row, cell in unused.cells.items() if _is_marked(unused, letters(cell))]
-    fix = f"if it marks patients who do not count, declare it as 'leave_out' {DECLARE}"
-    if rows and not is_count:
-        others = f" (as in row {', '.join(map(str, rows[1:]))})" if rows[1:] else ""
-        found = f"the column {unused} has {unused.cells[rows[0]]!r:.60}{others}"
-        unused.warn(rows[0], f"{found}, but that patient was counted; {fix}")
-    elif is_yes_or_no(unused) and not is_declared:
-        found = f"the column {unused} says yes or no, differs between rows, and was not used"
-        unused.warn(None, f"{found}; {fix} (any such section ends this warning)")
-
-
-def _is_marked(column: Column, text: str) -> bool:
-    """Whether a cell says that its patient is not evaluable. The protocol says if they count."""
-    if column.role == "evaluable":
-        return text not in (*YES, "10", "evaluable")
-    if column.role == "left out":
-        return text not in (*NO, "", "00", "na")
-    return bool(re.search(LEFT_OUT, text))
-
-
-def warn_of_other_marks(column: Column, markings: dict[str, Marking]) -> None:
-    """Warn if a value that the column's ``markings`` do not list may have been meant."""
-    listed = {key(value) for marking in markings.values() for value in marking.values}
-    others = column.values - listed
-    is_near = any(difflib.get_close_matches(value, others, cutoff=0.8) for value in listed)
-    is_third_answer = listed & {*YES, *NO} and others - {*YES, *NO}
-    is_odd = is_near or is_third_answer or "" in others or others == column.values
-    if (is_odd and len(others) > 1) or any(re.search(LEFT_OUT, letters(each)) for each in others):
-        cells = sorted({cell for cell in column.cells.values() if key(cell) in others})
-        shown = ", ".join(f"{cell!r:.40}" for cell in cells[:8])
-        parts = " or ".join(map(repr, markings))
-        column.warn(None, f"{column} also has {shown}; check that none belongs under {parts}")
+def warn_of_other_marks(named: Named, declared: PatientFile) -> None:
+    """Warn if a column for marks alone has a value that is not listed, and may have been meant."""
+    for column in {each.position: each for each in named.values()}.values():
+        parts = [part for part in named if named[part].position == column.position]
+        if not {*parts} <= {"leave_out", "backfill"}:
+            continue
+        listed = {key(value) for part in parts for value in getattr(declared, part).values}
+        others = column.values - listed
+        is_near = any(difflib.get_close_matches(value, others, cutoff=0.8) for value in listed)
+        is_third_answer = listed & ANSWERS and others - ANSWERS
+        is_odd = is_near or is_third_answer or "" in others or others == column.values
+        if (is_odd and len(others) > 1) or any(re.search(LEFT_OUT, letters(e)) for e in others):
+            shown = column.only(r for r, c in column.cells.items() if key(c) in others).listed()
+            keys = " or ".join(map(repr, parts))
+            column.warn(None, f"{column} also has {shown}; check that none belongs under {keys}")

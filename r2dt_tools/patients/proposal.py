@@ -7,26 +7,12 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from r2dt.declaration import PatientFile, plain
 from r2dt.errors import InputError
 from r2dt.trial import Trial
 from r2dt_tools.patients import patient_checks
-from r2dt_tools.patients.columns import (
-    BlankCell,
-    Column,
-    amount,
-    count_and_share,
-    having,
-    level,
-    outcome,
-)
-from r2dt_tools.patients.headings import (
-    NEEDED,
-    REVERSED,
-    codes_doubt,
-    is_standard_header,
-    same_unit,
-)
+from r2dt_tools.patients.cells import amount, can_read, count_and_share, level, outcome
+from r2dt_tools.patients.columns import BlankCell, Column, Named, having
+from r2dt_tools.patients.headings import NEEDED, REVERSED, codes_doubt, same_unit
 from r2dt_tools.patients.patient_table import Table
 from r2dt_tools.patients.section_to_paste import section_to_paste
 from r2dt_tools.patients.table_kind import size_column
@@ -34,14 +20,14 @@ from r2dt_tools.patients.table_kind import size_column
 Reader = Callable[[Column], list[Any]]
 
 
-def propose(table: Table, trial: Trial) -> tuple[PatientFile, dict[str, Column]]:
-    """What the headings and cells say that the file means, and the column under each key."""
+def propose(table: Table, trial: Trial) -> Named:
+    """The column under each key of a declaration, by what the headings and cells say."""
     columns = [c.filled_down() if c.role in ("cohort", "site") else c for c in table.columns]
-    standard = is_standard_header([column.heading.typed for column in columns])
+    standard = {*NEEDED} <= {column.heading.name for column in columns}
     rivals = {name: having(columns, name) for name in NEEDED}
     best = {name: _foremost(rivals[name]) if standard else rivals[name] for name in NEEDED}
     for column in (column for name in NEEDED for column in best[name]):
-        column.check_calculated()
+        table.column(column.heading.typed).check_cells()
     read_doses = partial(_doses, trial=trial, standard=standard)
     try:
         dose, given = _choose(best["dose"], rivals["dose"], read_doses)
@@ -63,8 +49,7 @@ def propose(table: Table, trial: Trial) -> tuple[PatientFile, dict[str, Column]]
             dose.warn(None, f"{taken}; if levels count from the starting dose, give amounts")
     elif label := patient_checks.check_labels(columns, given):
         named["patient"] = label
-    headings: Any = {part: column.heading.typed for part, column in named.items()}
-    return PatientFile(**headings), named
+    return named
 
 
 def _foremost(rivals: list[Column]) -> list[Column]:
@@ -78,11 +63,6 @@ def _choose(best: list[Column], rivals: list[Column], read: Reader) -> tuple[Col
 
     Those of the ``best`` that can be read must agree. Other ``rivals`` that differ draw a warning.
     """
-    if len({plain(column.heading.typed) for column in best}) < len(best):
-        name = best[0].heading.name
-        raise InputError(
-            best[0].at(None, f"the column {name!r} appears twice; rename or remove one")
-        )
     if len(best) > 1:  # a column with a gap or a slip is still a rival; one of PR and SD is not
         best = [c for c in best if any(_is_readable(c.only([r]), read) for r in c.cells)] or best
     chosen, values = best[0], read(best[0])
@@ -93,16 +73,14 @@ def _choose(best: list[Column], rivals: list[Column], read: Reader) -> tuple[Col
         if row := next((row for row, ours, theirs in pairs if ours != theirs), None):
             clash = f"the columns {chosen} and {other} disagree"
             if other in best:
-                raise InputError(chosen.at(row, f"{clash}; rename the one that is not meant"))
-            chosen.warn(row, f"{clash}, and {chosen} was taken; check that it is meant")
+                raise chosen.error(row, f"{clash}; rename the one that is not meant")
+            other.warn(row, f"{clash}, and {chosen} was taken; check that it is meant")
     return chosen, values
 
 
 def _is_readable(column: Column, read: Reader) -> bool:
-    with suppress(InputError), warnings.catch_warnings(action="ignore"):
-        read(column)
-        return True
-    return False
+    with warnings.catch_warnings(action="ignore"):
+        return can_read(read, column)
 
 
 def _events(column: Column) -> list[int | None]:
@@ -111,7 +89,7 @@ def _events(column: Column) -> list[int | None]:
     is_share = re.fullmatch(r"%|percent|rate|proportion", note) and not has_shares
     if is_share or codes_doubt(note) == REVERSED or re.fullmatch(r"\D*grades?([01]\W[45])?", note):
         fix = "give one that has 1 for a patient with the event and 0 for a patient without"
-        raise InputError(column.at(None, f"the column {column} does not count events; {fix}"))
+        raise column.error(None, f"the column {column} does not count events; {fix}")
 
     def event(cell: str) -> int | None:
         with suppress(ValueError):
@@ -130,7 +108,7 @@ def _doses(column: Column, trial: Trial, *, standard: bool) -> list[int]:
     heading = column.heading
     if heading.unit and trial.dose_unit and not same_unit(heading.unit, trial.dose_unit):
         cause = f"doses are in {heading.unit!r}; give them in the study's {trial.dose_unit!r}"
-        raise InputError(column.at(None, cause))
+        raise column.error(None, cause)
     reader, other_reader = (level, amount) if heading.says_levels else (amount, level)
     stated = column.attempt(partial(reader, trial))
     other = None if heading.says_amounts else column.attempt(partial(other_reader, trial))
@@ -143,7 +121,7 @@ def _doses(column: Column, trial: Trial, *, standard: bool) -> list[int]:
             doubt = f"the column {column} could hold amounts or levels"
             if heading.says_levels or not standard:
                 fix = "head it 'dose (amount)', or head it 'dose level' and count from the lowest"
-                raise InputError(column.at(None, f"{doubt}, which differ here; {fix}"))
+                raise column.error(None, f"{doubt}, which differ here; {fix}")
             column.warn(None, f"{doubt}; amounts were taken, so head it 'dose level' for levels")
     return column.read(partial(reader, trial))
 

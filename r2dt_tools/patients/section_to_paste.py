@@ -1,23 +1,13 @@
 """The ``patient_file`` section that is offered when a file cannot be guessed."""
 
-import json
-import re
 from collections.abc import Iterator
 from functools import partial
 
 from r2dt.trial import Trial
 from r2dt_tools.patients import times
-from r2dt_tools.patients.columns import (
-    Column,
-    amount,
-    count_and_share,
-    having,
-    level,
-    outcome,
-    whole_number,
-)
+from r2dt_tools.patients.cells import amount, count_and_share, level, outcome, whole_number
+from r2dt_tools.patients.columns import Column, having, quoted
 from r2dt_tools.patients.headings import NEEDED
-from r2dt_tools.patients.patient_checks import is_yes_or_no
 
 
 def section_to_paste(columns: list[Column], trial: Trial) -> str:
@@ -26,7 +16,7 @@ def section_to_paste(columns: list[Column], trial: Trial) -> str:
     lines = [
         *_keys(columns, trial),
         "# If needed: level in place of dose, order, count, leave_out, backfill.",
-        *map(_contents, columns),
+        *(f"# {each.name} holds {each.listed(quoted) or 'nothing'}" for each in columns),
     ]
     lead = "\nOr say what the file means: add this to the study file, and fill in the gaps."
     return "\n  ".join([f"{lead}\n\npatient_file:", *lines])
@@ -38,22 +28,20 @@ def _keys(columns: list[Column], trial: Trial) -> Iterator[str]:
     dated = [each for each in columns if times.dates(each.cells)]
     sizes = [each for each in having(columns, "size") if each.attempt(whole_number)]
     if label := _only(having(columns, "patient")):
-        yield f"patient: {_name(label)}"
+        yield f"patient: {label.name}"
     yield _dose(_only(having(amounts, "dose") or having(columns, "dose") or amounts), trial)
     for part in NEEDED[1:]:
         column = _only(having(columns, part))
         if column and _needs_no_codes(column, sizes):
-            yield f"{part}: {_name(column)}"
+            yield f"{part}: {column.name}"
         else:
-            yield f"{part}: {{column: {_name(column) if column else ''}, event: [], no_event: []}}"
+            yield f"{part}: {{column: {column.name if column else ''}, event: [], no_event: []}}"
     if order := _only(having(dated, "order")):
-        yield f"order: {_name(order)}"
+        yield f"order: {order.name}"
     else:
-        yield from (f"# order: {_name(each)}  # if these are dates of treatment" for each in dated)
+        yield from (f"# order: {each.name}  # if these are dates of treatment" for each in dated)
     if sizes:
-        yield f'count: ""  # {_name(sizes[0])}, or remove this line'
-    for flag in (each for each in columns if is_yes_or_no(each) and each.role not in NEEDED):
-        yield f"# leave_out: {{column: {_name(flag)}, values: []}}  # if some do not count"
+        yield f'count: ""  # {sizes[0].name}, or remove this line'
 
 
 def _only(columns: list[Column]) -> Column | None:
@@ -64,31 +52,13 @@ def _dose(column: Column | None, trial: Trial) -> str:
     if column is None:
         return "dose:"
     amounts, levels = (column.attempt(partial(reader, trial)) for reader in (amount, level))
-    name = _name(column)
     if column.heading.says_levels and not amounts:
-        return f"level: {name}"
+        return f"level: {column.name}"
     if levels and levels != amounts:
-        return f"dose:  # {name} if it holds amounts; for levels, write level: {name}"
-    return f"dose: {name}"
+        return f"dose:  # {column.name} if it holds amounts; for levels, write level: {column.name}"
+    return f"dose: {column.name}"
 
 
 def _needs_no_codes(column: Column, sizes: list[Column]) -> bool:
     is_usual = column.attempt(partial(outcome, "")) or (sizes and column.attempt(count_and_share))
     return bool(is_usual) and not (column.heading.doubt or "grade" in column.heading.note)
-
-
-def _contents(column: Column) -> str:
-    values = [_quoted(value[:30]) for value in dict.fromkeys(column.cells.values())]
-    listed = ", ".join(values[:8] + ["..."] * (len(values) > 8))
-    return f"# {_name(column)} holds {listed or 'nothing'}"
-
-
-def _name(column: Column) -> str:
-    return _quoted(column.heading.typed)
-
-
-def _quoted(text: str) -> str:
-    """Text as YAML will read it back."""
-    text = " ".join(text.split())
-    is_safe = re.fullmatch(r"\w[\w ./()-]*", text) and text.lower() != "null"
-    return text if is_safe else json.dumps(text, ensure_ascii=False)

@@ -5,187 +5,147 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from itertools import count
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 from r2dt.errors import InputError
 from r2dt.files.text import SIZE_LIMIT, decode, read_bytes
-from r2dt.limits import MAX_FILE_BYTES
+from r2dt.limits import MAX_FILE_BYTES, MAX_PATIENTS
 
-Rows = list[tuple[int, list[str]]]  # the rows that are not empty, with their numbers
-IsHeader = Callable[[list[str]], bool]
-SEPARATORS = ",;\t| "
+# A header as R writes it. In any other, a name with a space in it would count as two.
+SPACED_NAMES = re.compile(r'(?m)^( *("[^"\n]*"|[^\W\d][\w.]*+)){3,}+ *$')
 
 
-@dataclass(frozen=True)
+@dataclass
 class Sheet:
-    """A table's ``rows``. Only a workbook's has a ``title``.
+    """The ``rows`` that are not empty, by number, and what their text does not show."""
 
-    ``unsure`` holds the row and column of each formula that no spreadsheet has vouched for, and
-    whether it has no result at all.
-    """
-
-    rows: Rows
-    title: str = ""
-    unsure: dict[tuple[int, int], bool] = field(default_factory=dict)
+    source: str
+    title: str = ""  # only a workbook's has one
+    separator: str = ","
+    rows: dict[int, list[str]] = field(default_factory=dict)
     header_row: int = 0
+    fault: str = ""  # why the text cannot be split at this separator
+    others: list[str] = field(default_factory=list)  # the workbook's other sheets with data
+    is_hidden: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+    merged: list[Any] = field(default_factory=list)  # openpyxl's ranges
+    # By position and row, each formula that no spreadsheet vouches for: has it no result at all?
+    unsure: dict[int, dict[int, bool]] = field(default_factory=dict)
+    # For a row with line breaks and separators in one cell: its place, and its lines as rows.
+    folded: dict[int, tuple[str, list[list[str]]]] = field(default_factory=dict)
 
     @property
     def header(self) -> list[str]:
-        return next(cells for number, cells in self.rows if number == self.header_row)
+        return self.rows[self.header_row]
 
-    def headed(self, is_header: IsHeader) -> "Sheet | None":
-        """This sheet with its first header marked, if it has one."""
-        number = next((number for number, cells in self.rows if is_header(cells)), None)
-        return replace(self, header_row=number) if number else None
+    def add(self, row: int, cells: list[str], place: str) -> None:
+        if any(stripped := [cell.strip() for cell in cells]):
+            self.rows[row] = stripped
+        if any("\n" in cell and cell.count(self.separator) > 1 for cell in cells):
+            whole = (cell if "\n" in cell else cell.replace(self.separator, ".") for cell in cells)
+            lines = self.separator.join(whole).split("\n")
+            self.folded[row] = place, [line.split(self.separator) for line in lines]
+
+    def cell(self, row: int, position: int) -> str:
+        cells = self.rows.get(row, [])
+        return cells[position] if 0 <= position < len(cells) else ""
+
+    def at(self, row: int | None, text: str) -> str:
+        """A message about one row, or about the header."""
+        return f"{self.source}, row {row or self.header_row}: {text}"
 
 
-def find_table(path: str | Path, *headers: IsHeader) -> Sheet | None:
-    """The sheet that has a header, trying each kind of header in turn."""
+def readings(path: str | Path) -> list[list[Sheet]]:
+    """Each way to read a file: a workbook's sheets, or one sheet for each separator in a text."""
     content = read_bytes(path)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{path}: is an old or password-protected workbook; save it as xlsx or CSV"
-        )
+        cause = "is an old or password-protected workbook"
+        raise InputError(f"{path}: {cause}; save it as xlsx or CSV")
     if content.startswith(b"PK\x03\x04"):
-        sheets = _worksheets(content, path)
-        for is_header in headers:
-            found = [headed for sheet in sheets if (headed := sheet.headed(is_header))]
-            if len(found) > 1:
-                titles = [sheet.title for sheet in found]
-                raise InputError(f"{path}: the sheets {titles} all list patients; keep only one")
-            if found:
-                return found[0]
-        return None
-
+        try:
+            with warnings.catch_warnings(action="ignore"):  # of styles, which are not read
+                return [_worksheets(content, str(path))]
+        except InputError:
+            raise
+        except Exception as error:  # a damaged workbook can fail anywhere in zip or XML parsing
+            cause = f"is not a readable xlsx file ({error})"
+            raise InputError(f"{path}: {cause}; save it again") from None
     text = decode(content, path)
-    for separator in SEPARATORS:
-        for is_header in headers:
-            if any(map(is_header, _possible_headers(text, separator))):
-                return Sheet(_delimited(text, separator, path)).headed(is_header)
-    return None
+    separators = [each for each in ",;\t|" if each in text] or [","]
+    separators += [" "] if SPACED_NAMES.search(text) else []
+    return [[_delimited(text, separator, str(path))] for separator in separators]
 
 
-def nearest_table(path: str | Path, score: Callable[[list[str]], int]) -> Sheet:
-    """For a refusal: the sheet headed by the row of highest score, or else the fullest row."""
-    content = read_bytes(path)
-    if content.startswith(b"PK\x03\x04"):
-        sheets = _worksheets(content, path)
-    else:
-        with warnings.catch_warnings(action="ignore"):  # find_table has spoken of the encoding
-            text = decode(content, path)
-        sheets = []
-        for separator in [each for each in SEPARATORS[:-1] if each in text] or " ":
-            with suppress(InputError):
-                sheets.append(Sheet(_delimited(text, separator, path)))
-    options = [replace(sheet, header_row=row) for sheet in sheets for row, _ in sheet.rows[:50]]
-    if not options:
-        raise InputError(f"{path}: holds no table; give a header, and a row for each patient")
-    return max(options, key=lambda each: (score(each.header), sum(map(bool, each.header))))
-
-
-def _possible_headers(text: str, separator: str) -> Iterator[list[str]]:
-    """The rows, read leniently, so that a fault in the quoting is reported as that."""
-    lines = [line for line in text.split("\n") if separator in line]
-    if separator == " ":  # as R writes them; a name with a space in it would count as two
-        lines = [line for line in lines if re.fullmatch(r'( *("[^"]*"|[\w.]++))++ *', line)]
-        yield from csv.reader(lines[:100], delimiter=" ", skipinitialspace=True)
-        return
-    yield from (line.replace('"', "").split(separator) for line in lines)
-    if lines and '"' in text:
-        with suppress(csv.Error):
-            yield from csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-
-
-def _delimited(text: str, separator: str, path: str | Path) -> Rows:
-    rows: Rows = []
-    number = 0
+def _delimited(text: str, separator: str, source: str) -> Sheet:
     # Spaces after a closing quote are harmless, but an unclosed quote would swallow later rows.
-    lines = (_trim_after_quotes(line, separator) for line in io.StringIO(text))
+    spare = "^ +|(?<! ) +$" if separator == " " else f'(?<=") +(?=[{separator}]|$)'
+    lines = io.StringIO(re.sub(spare, "", text, flags=re.MULTILINE))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    try:
-        for number, row in enumerate(reader, start=1):
-            if any(cells := [cell.strip() for cell in row]):
-                rows.append((number, cells))
-    except csv.Error as error:
-        raise InputError(
-            f"{path}, row {number + 1}: is not valid CSV ({error}); check its quotation marks"
-        ) from None
-    return rows
+    sheet = Sheet(source, separator=separator)
+    for row in count(1):
+        first = reader.line_num + 1
+        try:
+            sheet.add(row, next(reader), f"lines {first} to {reader.line_num}")
+        except StopIteration:
+            break
+        except csv.Error as error:  # read on, since the header shows if this is the separator
+            cause = f"is not valid CSV ({error}); check its quotation marks"
+            sheet.fault = sheet.fault or sheet.at(row, cause)
+        if len(sheet.rows) > 10 * MAX_PATIENTS:
+            raise InputError(f"{source}: has too many rows; the limit is {MAX_PATIENTS} patients")
+    return sheet
 
 
-def _trim_after_quotes(line: str, separator: str) -> str:
-    if separator == " ":
-        return line.strip() + "\n"
-    return re.sub(f'" +(?=[{separator}\n]|$)', '"', line)
+def _worksheets(content: bytes, source: str) -> list[Sheet]:
+    from openpyxl import load_workbook  # slow to import, and needed only here
+    from openpyxl.worksheet.cell_range import CellRange
+
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    if sum(part.file_size for part in archive.infolist()) > MAX_FILE_BYTES:
+        raise InputError(f"{source}: expands past {SIZE_LIMIT}; save the patients as CSV")
+    # Programs that cannot calculate set this flag. openpyxl reports it even when absent.
+    parts = [archive.read(name) for name in archive.namelist() if "workbook" in name]
+    is_stale = any(re.search(rb"fullCalcOnLoad=.(1|true)", part) for part in parts)
+    values, formulas = (
+        load_workbook(io.BytesIO(content), read_only=True, data_only=only) for only in (True, False)
+    )
+    sheets, cells_read = [], 0
+    for shown, typed in zip(values.worksheets, formulas.worksheets, strict=True):
+        shown.reset_dimensions()  # a wrong stated size would hide rows
+        typed.reset_dimensions()
+        sheet = Sheet(source, shown.title, is_hidden=shown.sheet_state != "visible")
+        results: dict[tuple[int, int], Any] = {}
+        for row, (cells, sources) in enumerate(zip(shown, typed, strict=True), start=1):
+            if (cells_read := cells_read + len(cells) + 1) > MAX_FILE_BYTES:
+                raise InputError(f"{source}: expands past {SIZE_LIMIT}; remove stray cells")
+            sheet.add(row, ["" if c.value is None else str(c.value) for c in cells], f"row {row}")
+            results |= {(row, i): cells[i] for i, c in enumerate(sources) if c.data_type == "f"}
+        _mark_unsure(sheet, results, is_stale)
+        # openpyxl gives the layout only in a mode that makes every merged cell, however many.
+        layout = ElementTree.fromstring(archive.read(shown._worksheet_path))
+        sheet.merged = [CellRange(each.get("ref")) for each in layout.iterfind("*/{*}mergeCell")]
+        hidden = (row for row in layout.iterfind("*/{*}row") if row.get("hidden") in ("1", "true"))
+        sheet.hidden_rows = {int(row.get("r", 0)) for row in hidden}
+        sheets.append(sheet)
+    for sheet in sheets:
+        sheet.others = [e.title for e in sheets if e is not sheet and (e.rows or e.unsure)]
+    return sheets
 
 
-def _worksheets(content: bytes, path: str | Path) -> list[Sheet]:
-    import openpyxl  # slow to import, and needed only here
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > MAX_FILE_BYTES:
-                raise InputError(f"{path}: expands past {SIZE_LIMIT}; save the patients as CSV")
-            # Programs that cannot calculate set this flag. openpyxl reports it even when absent.
-            parts = [archive.read(name) for name in archive.namelist() if "workbook" in name]
-            is_stale = any(re.search(rb"fullCalcOnLoad=.(1|true)", part) for part in parts)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and other features that are not read
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=only)
-                for only in (True, False)
-            )
-            sheets, cells_read = [], 0
-            for shown, typed in zip(values.worksheets, formulas.worksheets, strict=True):
-                shown.reset_dimensions()  # a wrong stated size would hide rows
-                typed.reset_dimensions()
-                rows: Rows = []
-                results: dict[tuple[int, int], Any] = {}
-                for number, (row, sources) in enumerate(zip(shown, typed, strict=True), start=1):
-                    if (cells_read := cells_read + len(row) + 1) > MAX_FILE_BYTES:
-                        raise InputError(f"{path}: expands past {SIZE_LIMIT}; remove stray cells")
-                    cells = ["" if cell.value is None else str(cell.value).strip() for cell in row]
-                    if any(cells):
-                        rows.append((number, cells))
-                    results |= {
-                        (number, i): row[i]
-                        for i, cell in enumerate(sources)
-                        if cell.data_type == "f"
-                    }
-                sheets.append(
-                    _without_stand_ins(Sheet(rows, shown.title, _unsure(results, is_stale)))
-                )
-        return sheets
-    except InputError:
-        raise
-    except Exception as error:  # a damaged workbook can fail anywhere in zip or XML parsing
-        raise InputError(f"{path}: is not a readable xlsx file ({error}); save it again") from None
-
-
-def _unsure(results: dict[tuple[int, int], Any], is_stale: bool) -> dict[tuple[int, int], bool]:
-    """Which formulas are in doubt, and whether each lacks a result."""
-    if is_stale:  # a column of nothing but zeros holds stand-ins, not results
-        calculated = {column for (_, column), cell in results.items() if cell.value}
-        return {
-            place: place[1] not in calculated or (cell.value is None and cell.data_type != "str")
-            for place, cell in results.items()
-        }
+def _mark_unsure(sheet: Sheet, results: dict[tuple[int, int], Any], is_stale: bool) -> None:
+    """Note which formulas are in doubt, and clear what stands in for a missing result."""
+    calculated = {position for (_, position), cell in results.items() if cell.value}
     # A formula may give empty text, but hardly every formula in the sheet.
-    has_results = any(cell.value is not None for cell in results.values())
-    return {
-        place: True
-        for place, cell in results.items()
-        if cell.value is None and not (cell.data_type == "str" and has_results)
-    }
-
-
-def _without_stand_ins(sheet: Sheet) -> Sheet:
-    rows = [
-        (number, ["" if sheet.unsure.get((number, i)) else cell for i, cell in enumerate(cells)])
-        for number, cells in sheet.rows
-    ]
-    return replace(sheet, rows=[row for row in rows if any(row[1])])
+    may_be_text = is_stale or any(cell.value is not None for cell in results.values())
+    for (row, i), cell in results.items():
+        is_empty = cell.value is None and not (cell.data_type == "str" and may_be_text)
+        is_empty |= is_stale and i not in calculated  # a column of nothing but zeros
+        if is_empty or is_stale:
+            sheet.unsure.setdefault(i, {})[row] = is_empty
+        if is_empty and row in sheet.rows:
+            sheet.rows[row][i] = ""
+    sheet.rows = {row: cells for row, cells in sheet.rows.items() if any(cells)}

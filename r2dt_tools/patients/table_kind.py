@@ -7,7 +7,8 @@ from itertools import pairwise
 from r2dt.declaration import plain
 from r2dt.errors import InputError
 from r2dt.trial import Trial
-from r2dt_tools.patients.columns import Column, having, outcome, whole_number
+from r2dt_tools.patients.cells import outcome, whole_number
+from r2dt_tools.patients.columns import Column, having
 
 
 def size_column(
@@ -21,7 +22,7 @@ def size_column(
     cohorts = [_texts(column) for column in having(columns, "cohort")]
     is_by_cohort = any(len(set(cohort)) == len(doses) for cohort in cohorts)
     for column in having(columns, "size") if is_by_dose or is_by_cohort else []:
-        column.check_calculated()  # a column n with no results would hide a table of counts
+        column.check_cells()  # a column n with no results would hide a table of counts
     # Rows that share a dose are patients if they have labels, or are as many as their cohort.
     are_within = not is_by_dose and (having(columns, "label") or _fill(columns, cohorts))
     if is_binary and (having(columns, "patient") or (are_within and not is_by_cohort)):
@@ -45,7 +46,7 @@ def size_column(
     size = sizes[0]
     if other := next((each for each in sizes if _texts(each) != _texts(size)), None):
         cause = f"the columns {size} and {other} both count patients, and differ"
-        raise InputError(size.at(None, f"{cause}; keep the one that the outcomes are out of"))
+        raise size.error(None, f"{cause}; keep the one that the outcomes are out of")
     # With 0 and 1 alone, a row could also be one patient, or n patients who fared alike.
     has_words = any(text[:1].isalpha() for column in outcomes for text in _texts(column))
     if is_binary and (has_words or not (is_by_dose or is_by_cohort or is_plural)):
@@ -61,7 +62,9 @@ def _warn_of_counts(
 ) -> None:
     """Warn if rows that were taken as patients could be counts, under a heading of any name."""
     doubt = "each row was taken as one patient; if it holds counts"
-    for column in (each for each in columns if each.role is None and _many(each)):
+    for column in (
+        each for each in columns if each.role is None and _many(each) and not each.is_ignored
+    ):
         numbers = column.read(whole_number)
         full = sum(number in (trial.cohort_size, 2 * trial.cohort_size) for number in numbers)
         could_be_sizes = min(numbers) > 0 and (is_plural or 2 * full > len(numbers))
@@ -69,7 +72,7 @@ def _warn_of_counts(
             column.warn(None, f"{doubt} out of {column}, head that 'n', or declare it as 'count'")
             return
     if is_by_dose and is_plural:
-        columns[0].warn(None, f"{doubt}, head their number of patients 'n'")
+        having(columns, "dose")[0].warn(None, f"{doubt}, head their number of patients 'n'")
 
 
 def _fill(columns: list[Column], cohorts: list[list[str]]) -> bool:
@@ -112,13 +115,11 @@ def _numbers_rows(column: Column, is_by_dose: bool, are_cohorts: bool, trial: Tr
 
 
 def _unclear(size: Column) -> InputError:
-    return InputError(
-        size.at(
-            None,
-            f"it is unclear whether {size} counts each row's patients; if a row is one "
-            "patient, remove that column, and if it holds counts, give them as numbers under the "
-            "headings dose, n, responses and toxicities",
-        )
+    return size.error(
+        None,
+        f"it is unclear whether {size} counts each row's patients; if a row is one patient, remove "
+        "that column, and if it holds counts, give them as numbers under the headings dose, n, "
+        "responses and toxicities",
     )
 
 

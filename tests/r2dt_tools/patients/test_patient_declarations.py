@@ -97,12 +97,11 @@ def test_pasting_a_section_unread_settles_no_doubt(tmp_path, text):
         r2dt.load_study(tmp_path / "study.yml")
 
 
-def test_a_section_offers_the_dates_and_flags_that_it_cannot_be_sure_of(tmp_path):
+def test_a_section_offers_the_dates_that_it_cannot_be_sure_of(tmp_path):
     (tmp_path / "log.csv").write_text("V1,V2,dose,eff\n2025-01-06,Y,10,0\n2025-01-07,N,10,1")
     with pytest.raises(InputError, match="hold toxicity, among") as refusal:
         r2dt.load_patients(tmp_path / "log.csv", TRIAL)
     assert "# order: V1 " in str(refusal.value)
-    assert "# leave_out: {column: V2, values: []}" in str(refusal.value)
 
 
 def test_a_typed_no_is_that_word(tmp_path):
@@ -114,9 +113,11 @@ def test_a_typed_no_is_that_word(tmp_path):
 
 
 def test_a_column_that_is_not_named_is_not_used(read):
-    record = read("D,E,T,toxicity,n,Prior therapy | 10,0,0,1,3,Y | 10,1,0,1,3,N")
+    record = read(
+        "D,E,T,toxicity,n,Prior therapy | 10,0,0,1,3,Y | 10,1,0,1,3,N", ignore="prior therapy"
+    )
     assert gives(record, "1NE")
-    assert record.summary.endswith("Not used: 'toxicity', 'n', 'Prior therapy' (yes or no).")
+    assert record.summary.endswith("Not used: 'toxicity', 'n', 'Prior therapy'.")
 
 
 def test_one_column_can_hold_both_outcomes(read):
@@ -128,7 +129,7 @@ def test_one_column_can_hold_both_outcomes(read):
 def test_counts_in_order_give_the_current_dose(read):
     rows = "C,D,N,E,T,B | 2,20,3,2,2,1 | 3,10,3,1,0,0 | 1,10,3,0,0,0 | ,Total,9,3,2,1"
     assert gives(read(rows, count="N", both="B", order="C"), "1NNN 2BET 1ENN")
-    assert read(rows, count="N").counts.current is None
+    assert read(rows, count="N", ignore="B").counts.current is None
 
 
 @pytest.mark.parametrize(
@@ -218,7 +219,7 @@ def test_one_column_can_hold_both_marks(read):
     declared = {part: {"column": "X", "values": value} for part, value in marks.items()}
     rows = "D,E,T,X | 20,0,0,ongoing | 20,1,0,completed | 20,0,1,replaced | 10,0,0,backfil"
     assert gives(read(f"{rows}l", **declared), "1N 2NE")
-    with pytest.warns(UserWarning, match="has 'backfil', .* under 'leave_out' or 'backfill'"):
+    with pytest.warns(UserWarning, match="'backfil'; .* under 'leave_out' or 'backfill'"):
         read(rows, **declared)
 
 
@@ -298,6 +299,7 @@ def random_export(pick):
         "level" if by_level else "dose": "Palier",
         "leave_out": {"column": "Rôle", "values": ["écarté"]},
         "backfill": {"column": "Rôle", "values": ["extra"]},
+        "ignore": ["dose", "toxicity", "n"],
     }
     for (name, lists), column in zip(codes.items(), header[3:5], strict=True):
         meanings = zip(("event", "no_event", "pending"), lists, strict=True)

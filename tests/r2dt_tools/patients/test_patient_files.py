@@ -59,7 +59,7 @@ def test_a_header_alone_is_an_empty_trial(read):
         ('dose,efficacy,toxicity,note\n10,0,0,"open\n10,0,0,\n', "row 2: is not valid CSV"),
         ("10,0,0\n" + PLAIN, "row 1: a patient is listed above the header"),
         (PLAIN.replace("dose", "dose (mg)"), "row 1: doses are in 'mg'"),
-        ("dose,efficacy,toxicity,Dose\n", "row 1: the column 'dose' appears twice"),
+        ("dose,efficacy,toxicity,Dose\n10,0,0,2.5", "row 1: the column 'dose' appears twice"),
         ("dose,outcome,toxicity\n", "no column is known to hold efficacy, among 'dose'"),
         (b"\x89PNG\0\0\xff", "not a text file|damaged"),
         (b"PK\x03\x04 broken", "not a readable xlsx"),
@@ -80,7 +80,8 @@ def test_workbooks(read, tmp_path):
     for row in [2.5, False, 0], ["2,5", "yes", "no"], [1000, True, 1.0]:
         sheet.append([None, *row])
     book.save(tmp_path / "log.xlsx")
-    assert read(None, "log.xlsx") == EXPECTED
+    with pytest.warns(UserWarning, match="only the sheet 'Log' was read, and not 'Sheet'"):
+        assert read(None, "log.xlsx") == EXPECTED
 
     sheet.append([None, 10, "=1+0", 0])  # a formula that no spreadsheet has calculated
     book.save(tmp_path / "log.xlsx")

@@ -65,7 +65,7 @@ def same(path, outcomes, trial=TRIAL):
         (f"cohort,patient,{NAMES}/1,1,5,0,0/1,2,5,1,0/2,1,5,0,0/2,2,5,0,1", "1NENT"),
         (f"cohort,id,{NAMES}/1,1,5,0,0/,2,5,1,0/2,1,5,0,0/,2,5,0,1", "1NENT"),
         (f"cohort,n,{NAMES}/1,2,5,0,0/1,2,5,1,0/2,1,7.5,0,0", "1NE 2N"),
-        (f"size,dose reduction,{NAMES}/12,0,5,0,0/9,0,5,1,0/9,0,7.5,0,0", "1NE 2N"),
+        (f"size,dose reduction,{NAMES}/12,0,5,0,0/9,0,5,1,0/8,0,7.5,0,0", "1NE 2N"),
         (f"total,{NAMES}/150,5,0,0/150,5,1,0/187.5,7.5,0,0", "1NE 2N"),
         (f"subject,{NAMES}/1012002,5,0,0/1022001,7.5,1,0", "1N 2E"),
         (f"site,patient,{NAMES}/A,1,5,0,0/B,1,5,1,0", "1NE"),
@@ -81,10 +81,10 @@ def test_layouts(file, text, outcomes):
 @pytest.mark.parametrize(
     ("text", "outcomes", "message"),
     [
-        (f"evaluable,{NAMES}/1,5,0,1/1,5,0,1/0,5,0,0", "1TTN", "row 4: the column 'evaluable'"),
-        (f"DLT evaluable?,{NAMES}/Y,5,0,1/,5,0,0", "1TN", "row 3: the column 'DLT evaluable"),
-        (f"Withdrawn,{NAMES}/,5,0,1/yes,5,0,0", "1TN", "row 3: the column 'Withdrawn'"),
-        (f"{NAMES},status/5,0,1,on study/5,0,0,Not evaluable", "1TN", "row 3: the column 'status'"),
+        (f"evaluable,{NAMES}/1,5,0,1/1,5,0,1/0,5,0,0", "1TTN", "'evaluable' sorts the patients"),
+        (f"DLT evaluable?,{NAMES}/Y,5,0,1/,5,0,0", "1TN", "'DLT evaluable.' sorts the patients"),
+        (f"Withdrawn,{NAMES}/,5,0,1/yes,5,0,0", "1TN", "'Withdrawn' sorts the patients"),
+        (f"{NAMES},status/5,0,1,on study/5,0,0,Not evaluable", "1TN", "'Not evaluable' in row 3"),
         (f"patient,{NAMES}/1,5,0,0/2,5,1,0/1,7.5,0,0/2,7.5,0,1", "1NE 2NT", "patient 1 has two"),
         (f"cycle,{NAMES}/1,5,0,1/2,5,0,0", "1TN", "counted as a new patient"),
         (f"{NAMES},DLT/5,0,1,0", "1T", "row 2: the columns 'toxicity' and 'DLT' disagree"),
@@ -210,7 +210,9 @@ def test_formulas(tmp_path):
 
 
 def test_a_macro_workbook_with_a_note_beside_the_table(tmp_path):
-    assert same(workbook(tmp_path / "log.xlsm", [NAMES.split(","), [5, 1, 0, "a note"]]), "1E")
+    path = workbook(tmp_path / "log.xlsm", [NAMES.split(","), [5, 1, 0, "a note"]])
+    with pytest.warns(UserWarning, match="column 4 has no heading, and is filled in row 2"):
+        assert same(path, "1E")
 
 
 def test_pending_outcomes_are_kept_and_shown(cli, file):
@@ -224,7 +226,7 @@ def test_pending_outcomes_are_kept_and_shown(cli, file):
 def test_json_stays_json_and_carries_the_doubts(cli, file):
     path = file(f"evaluable,{NAMES}/1,5,0,1/1,5,0,1/0,5,0,0")
     _, text, errors = cli("next", "example", "--patients", path, "--format", "json")
-    assert "row 4: the column 'evaluable'" in json.loads(text)["warnings"][0]
+    assert "'evaluable' sorts the patients" in json.loads(text)["warnings"][0]
     assert errors.startswith(f"Read 3 patients from {path}") and "'evaluable'" in errors
 
 

@@ -122,17 +122,17 @@ def test_dates_with_no_year_withhold_no_dose(decide):
 def test_an_unused_yes_or_no_column(decide, flags):
     rows = [f"10,0,{t},{flag}" for t, flag in zip((1, 0, 0), flags.split(","), strict=True)]
     dose, said, _ = decide(f"{NAMES},PPROTFL", rows)
-    assert dose == 20 and "the column 'PPROTFL' says yes or no" in said
+    assert dose == 20 and "'PPROTFL' sorts the patients" in said
     leave_out = {"column": "PPROTFL", "values": flags.split(",")[-1]}
     dose, said, record = decide(f"{NAMES},PPROTFL", rows, leave_out=leave_out)
-    assert dose == 10 and "yes or no" not in said and "1 row left out, by 'PPROTFL'" in str(record)
+    assert dose == 10 and "sorts the" not in said and "1 row left out, by 'PPROTFL'" in str(record)
 
 
 @pytest.mark.parametrize("backfilled", [1, 3])
 def test_backfill(decide, backfilled):
     rows = [f"A,{dose},0,0" for dose in (10, 20, 40) for _ in range(3)] + ["B,10,0,0"] * backfilled
     dose, said, _ = decide(f"kind,{NAMES}", rows)
-    assert dose == 20 and "backfill" in said and ("'B' in 'kind'" in said) == (backfilled == 3)
+    assert dose == 20 and "'kind' sorts the patients by 'A', 'B'" in said and "'backfill'" in said
     assert ("has 1 of its 3 patients" in said) == (backfilled == 1)
     dose, said, record = decide(f"kind,{NAMES}", rows, backfill={"column": "kind", "values": "B"})
     assert (dose, said, record.counts.patients[0]) == (80, "", 3 + backfilled)
@@ -141,14 +141,14 @@ def test_backfill(decide, backfilled):
 def test_leaving_some_out_settles_no_other_patient(decide):
     rows = ["10,0,0,Y,", "10,0,0,N,Withdrawn", "10,0,0,Y,", "10,0,0,Y,Withdrawn"]
     said = decide(f"{NAMES},flag,status", rows, leave_out={"column": "flag", "values": "N"})[1]
-    assert "row 5: the column 'status' has 'Withdrawn', but" in said and "row 3" not in said
+    assert "'status' has 'Withdrawn' in row 5." in said and "row 3" not in said
 
 
 def test_a_plain_file_of_full_cohorts_draws_no_warning(decide):
     doses = [10] * 3 + [20] * 3 + [10] * 3
-    rows = [f"P{i},C{i // 3},{'MF'[i % 2]},Y,{dose},0,0" for i, dose in enumerate(doses)]
-    _, said, record = decide(f"patient,cohort,sex,SAFFL,{NAMES}", rows)
-    assert said == "" and record.summary.endswith("Not used: 'cohort', 'sex', 'SAFFL'.")
+    rows = [f"P{i},C{i // 3},{50 + i},Y,{dose},0,0" for i, dose in enumerate(doses)]
+    _, said, record = decide(f"patient,cohort,age,SAFFL,{NAMES}", rows)
+    assert said == "" and record.summary.endswith("Not used: 'cohort', 'age', 'SAFFL'.")
 
 
 @pytest.mark.filterwarnings("error")
@@ -192,7 +192,7 @@ def test_a_heading_that_may_be_negated(decide, name):
 def test_a_declaration_with_no_labels_does_not_hide_a_second_row(decide):
     rows = ["A,1,10,0,1", "B,1,10,0,0", "B,2,10,0,0"]
     assert "patient B has two rows" in decide(f"USUBJID,cycle,{NAMES}", rows, dose="dose")[1]
-    assert decide(f"USUBJID,site,{NAMES}", rows, dose="dose")[1] == ""
+    assert "two rows" not in decide(f"USUBJID,site,{NAMES}", rows, dose="dose")[1]
 
 
 def test_codes_in_a_title(decide):
