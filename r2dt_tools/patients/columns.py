@@ -5,16 +5,15 @@ import re
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any
 
 from r2dt.declaration import Marking, key
 from r2dt.errors import InputError
 from r2dt_tools.patients import times
-from r2dt_tools.patients.cells import WORDS, can_read, count_and_share
+from r2dt_tools.patients.cells import WORDS, Reader, can_read, count_and_share
 from r2dt_tools.patients.headings import NEEDED, Heading, letters
 from r2dt_tools.patients.sheets import Sheet
 
-T = TypeVar("T")
 DECLARE = "in the study's patient_file section"
 RECALCULATE = "open the workbook in a spreadsheet, recalculate it and save it"
 
@@ -65,7 +64,7 @@ class Column:
     def only(self, rows: Iterable[int]) -> "Column":
         return replace(self, cells={row: self.cells[row] for row in rows})
 
-    def read(self, reader: Callable[[str], T]) -> list[T]:
+    def read(self, reader: Reader) -> list[Any]:
         """Every cell's value. One that cannot be read is refused by its row."""
         values = []
         for row, cell in self.cells.items():
@@ -75,7 +74,7 @@ class Column:
                 raise (InputError if cell else BlankCell)(self.sheet.at(row, str(error))) from None
         return values
 
-    def attempt(self, reader: Callable[[str], T]) -> list[T] | None:
+    def attempt(self, reader: Reader) -> list[Any] | None:
         """Every cell's value, or None if one cannot be read."""
         return self.read(reader) if all(can_read(reader, c) for c in self.cells.values()) else None
 
@@ -121,7 +120,7 @@ def quoted(text: str) -> str:
     return text if is_safe else json.dumps(text, ensure_ascii=False)
 
 
-def having(columns: Iterable[Column], *roles: str) -> list[Column]:
+def having(columns: Iterable[Column], *roles: str | None) -> list[Column]:
     return [column for column in columns if column.role in roles]
 
 
@@ -174,11 +173,8 @@ def in_order(column: Column, rows: list[int]) -> list[int]:
             fix = "give every row a number, or every row a date such as 2025-01-31"
             raise column.error(row, f"{cause}; {fix}")
     # Given 06/01 and 13/01, a spreadsheet may make the first 1 June, and keep the other as text.
-    shapes = {
-        len(match[1]) == 4
-        for row in rows
-        if (match := re.match(r"(\d+)\W+\d+\W+\d", column.cells[row]))
-    }
+    starts = (re.match(r"(\d+)\W+\d+\W+\d", column.cells[row]) for row in rows)
+    shapes = {len(start[1]) == 4 for start in starts if start}
     orders = {tuple(sorted(rows, key=reading.__getitem__)) for reading in readings}
     if len(orders) > 1 or len(shapes) > 1:
         cause, fix = "day and month could be swapped", "write every date as in 2025-01-31"

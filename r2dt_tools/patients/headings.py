@@ -93,12 +93,10 @@ class Heading:
     @property
     def unit(self) -> str:
         """The unit of a dose column, or whatever else is in its brackets that could be one."""
-        if self.note:
-            return (
-                "" if re.search(r"level|amount|^(index|number|no\.?|dl)$", self.note) else self.note
-            )
+        if re.search(r"level|amount|^(index|number|no\.?|dl)$", self.note):
+            return ""
         found = re.search(rf"{_UNIT}$", letters(self.name))
-        return found[0] if found else ""
+        return self.note or (found[0] if found else "")
 
     @property
     def doubt(self) -> str:

@@ -23,8 +23,9 @@ Reader = Callable[[Column], list[Any]]
 def propose(table: Table, trial: Trial) -> Named:
     """The column under each key of a declaration, by what the headings and cells say."""
     columns = [c.filled_down() if c.role in ("cohort", "site") else c for c in table.columns]
-    standard = {*NEEDED} <= {column.heading.name for column in columns}
-    rivals = {name: having(columns, name) for name in NEEDED}
+    heeded = [column for column in columns if not column.is_ignored]
+    standard = {*NEEDED} <= {column.heading.name for column in heeded}
+    rivals = {name: having(heeded, name) or having(columns, name) for name in NEEDED}
     best = {name: _foremost(rivals[name]) if standard else rivals[name] for name in NEEDED}
     for column in (column for name in NEEDED for column in best[name]):
         table.column(column.heading.typed).check_cells()

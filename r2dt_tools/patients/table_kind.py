@@ -62,9 +62,7 @@ def _warn_of_counts(
 ) -> None:
     """Warn if rows that were taken as patients could be counts, under a heading of any name."""
     doubt = "each row was taken as one patient; if it holds counts"
-    for column in (
-        each for each in columns if each.role is None and _many(each) and not each.is_ignored
-    ):
+    for column in filter(_many, (each for each in having(columns, None) if not each.is_ignored)):
         numbers = column.read(whole_number)
         full = sum(number in (trial.cohort_size, 2 * trial.cohort_size) for number in numbers)
         could_be_sizes = min(numbers) > 0 and (is_plural or 2 * full > len(numbers))
@@ -115,12 +113,10 @@ def _numbers_rows(column: Column, is_by_dose: bool, are_cohorts: bool, trial: Tr
 
 
 def _unclear(size: Column) -> InputError:
-    return size.error(
-        None,
-        f"it is unclear whether {size} counts each row's patients; if a row is one patient, remove "
-        "that column, and if it holds counts, give them as numbers under the headings dose, n, "
-        "responses and toxicities",
-    )
+    cause = f"it is unclear whether {size} counts each row's patients"
+    counts = "give them as numbers under the headings dose, n, responses and toxicities"
+    fix = f"if a row is one patient, remove that column, and if it holds counts, {counts}"
+    return size.error(None, f"{cause}; {fix}")
 
 
 def _texts(column: Column) -> list[str]:

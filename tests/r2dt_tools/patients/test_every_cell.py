@@ -181,6 +181,10 @@ def test_a_used_column_cannot_be_ignored(read):
         read("dose,n,responses,DLTs | 20,3,1,0", {}, ignore="n")
 
 
+def test_an_ignored_column_is_no_rival(read):
+    assert gives(read("dose,efficacy,toxicity,DLT | 20,0,0,1", {}, ignore="toxicity"), "1T")
+
+
 def test_an_ignored_column_casts_no_doubt_on_the_order(read):
     text = "date,dose,eff,tox | 2025-03-01,20,0,0 | 2025-01-01,30,0,0"
     assert read(text, {}).counts.current is None
