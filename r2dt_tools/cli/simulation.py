@@ -43,7 +43,8 @@ def run_simulate(
     if form == "table":
         output.emit(results_text(results, by_sample_size), out)
     else:
-        output.emit(output.records(results.selection(by_sample_size)[SIMULATE_COLUMNS], form), out)
+        table = results.selection(by_sample_size)[SIMULATE_COLUMNS]
+        output.emit(output.in_pieces(table, form), out)
 
 
 def run_tune(
@@ -56,11 +57,17 @@ def run_tune(
     figure: Path | None,
     form: str,
     out: Path | None,
+    style: str | None = None,
 ) -> None:
     output.check_out(out, study)
     output.check_out(figure, study, out)
-    if figure:  # imported first, so that a missing library is reported before the long work
-        from r2dt.plots import stopping_trade, style
+    if figure:  # a missing library or a bad style is reported before the long work
+        from r2dt.plots import stopping_trade
+        from r2dt_tools.book.pictures import save
+        from r2dt_tools.book.style_sheets import styled
+
+        with styled(style):
+            pass
     loaded = r2dt.load_study(study)
     chosen, scenarios = loaded.design(design), loaded.pick_scenarios()
     tuning = r2dt.tune(chosen, scenarios, wrong_stops, trials, seed, keep)
@@ -68,8 +75,8 @@ def run_tune(
     for warning in tuning.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     if figure:
-        style.use_style()
-        style.save(stopping_trade(tuning), figure)
+        with styled(style):
+            save(stopping_trade(tuning), figure)
 
 
 def tuning_text(tuning: Tuning) -> str:
