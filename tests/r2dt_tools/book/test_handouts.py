@@ -32,7 +32,7 @@ CHANGES = {
         "own-decision",
     ),
     "corrected-prior": ({"ess": 3}, "prior-comparison"),
-    "robustness": ({"scenario_count": 45, "answer_error": 0.01}, "mistaken-answers"),
+    "robustness": ({"scenario_count": 45}, "random-differences"),
     "looking-ahead": (
         {"cohorts": 3, "efficacy_means": [0.3, 0.5, 0.4], "future": 30},
         "policy-values",
