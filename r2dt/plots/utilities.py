@@ -14,7 +14,7 @@ from r2dt.designs.dose_finder import DoseFinder
 from r2dt.elicitation.answers import percent, predicted_trade_off
 from r2dt.elicitation.fit import Elicited
 from r2dt.plots.fitting import FittedFigure
-from r2dt.plots.style import OUTCOMES, ems, ink, named_panels, points, resize
+from r2dt.plots.style import INK, OUTCOMES, ems, ink, named_panels, points, resize
 from r2dt.stopping import Admissibility, ContourRule, StoppingRule
 from r2dt.utility import R2DTUtility, Utility
 
@@ -35,10 +35,10 @@ def draw_marginal(axes: Axes, utility: R2DTUtility, outcome: str) -> None:
     axes.set(xlabel=f"Probability of {outcome}", ylabel="Utility", xlim=(0, 1), ylim=(0, 1.15))
 
 
-def draw_level(axes: Axes, utility: Utility, level: float, colour: str | None = None) -> None:
-    """One contour, in bold."""
+def draw_level(axes: Axes, utility: Utility, level: float, colour: str = INK) -> None:
+    """One contour, in bold: by default in the style's ink."""
     heights = utility(PROBABILITIES, PROBABILITIES[:, None])
-    colour = colour or ink()
+    colour = ink() if colour is INK else colour
     axes.contour(PROBABILITIES, PROBABILITIES, heights, [level], colors=colour, linestyles="-")
 
 
