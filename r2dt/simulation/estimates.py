@@ -65,6 +65,11 @@ class Estimate:
         total = np.linalg.norm(self.se) if independent else np.sum(self.se)
         return Estimate(np.mean(self.mean), total / np.size(self.se))
 
+    def table(self, column: str = "difference") -> pd.DataFrame:
+        """A row for each label of a :meth:`Results.estimate`, as ``plots.differences`` reads."""
+        ends = {"low": self.low, "high": self.high}
+        return pd.DataFrame({column: self.mean, "se": self.se, **ends}).reset_index()
+
     def __getitem__(self, rows: Any) -> "Estimate":
         return Estimate(self.mean[rows], self.se[rows])
 

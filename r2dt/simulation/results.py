@@ -117,11 +117,10 @@ class Results:
     def estimate(self, design: str, measure: str = "correct", less: str | None = None) -> Estimate:
         """A design's measure, indexed by scenario; or its paired lead over the design ``less``."""
         table = self.difference(design, design if less is None else less, measure)
-        mean, error = table["difference"], table["se"]
-        if less is None:  # the names have been checked by now
+        if less is None:  # that has checked the names
             table = self.summary().query("design == @design")
-            mean, error = table[measure], table[f"{measure}_se"]
-        return Estimate(mean.set_axis(list(self.scenarios)), error.set_axis(list(self.scenarios)))
+        table, column = table.set_index("scenario"), measure if less is None else "difference"
+        return Estimate(table[column], table[f"{measure}_se" if less is None else "se"])
 
     def mean_difference(
         self, design: str, baseline: str, measure: str = "correct", by_sample_size: bool = False

@@ -38,6 +38,8 @@ def test_an_array_of_estimates_prints_a_line_for_each(paper):
         results.estimate(names[0], less=names[1]),
     )
     assert str(rows) == f"0: {rows[0]}\n1: {rows[1]}"
+    columns = ["scenario", "difference", "se", "low", "high"]
+    assert named.table().equals(results.difference(*names)[columns])
     assert str(named) == f"9: {rows[0]}\n3: {rows[1]}"
 
 

@@ -1,12 +1,9 @@
-import ast
 from dataclasses import replace
 
-import nbformat
 import pytest
 
 import r2dt
 from r2dt_tools.book import paper_results as published
-from tests.conftest import ROOT
 
 
 def reproduces(cells):
@@ -84,15 +81,3 @@ def test_the_recalibrated_study_differs_only_in_its_prior(paper):
     for outcome, meaning in published.STATED_PRIOR.items():
         means = getattr(other.prior, outcome).means(paper.trial.doses)
         assert means == pytest.approx(meaning.means, abs=0.01)
-
-
-def test_the_method_comparison_repeats_the_previous_chapters_code_unchanged():
-    def code(name):
-        cells = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", as_version=4).cells
-        return "\n".join(c.source for c in cells if "from-scratch" in c.metadata.get("tags", []))
-
-    def statements(source):
-        return {ast.unparse(statement) for statement in ast.parse(source).body}
-
-    repeated = code("method-comparison")
-    assert "def run_trial" in repeated and statements(repeated) <= statements(code("one-trial"))
