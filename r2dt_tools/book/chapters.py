@@ -57,18 +57,18 @@ def _aimed(link: re.Match[str]) -> str:
 
 def keep_links_to(pages: Collection[str], page: NotebookNode) -> NotebookNode:
     """Turn a page's links into plain text, but for those to ``pages``, such as ``one-trial``."""
-
-    def unlink(markdown: str) -> str:
-        markdown = HTML_LINK.sub(lambda link: link[0] if link[1] in pages else link[2], markdown)
-        return PAGE_LINK.sub(lambda link: link[0] if link[2] in pages else link[1], markdown)
-
     for cell in page.cells:
         if cell.cell_type == "markdown":
-            cell.source = unlink(cell.source)
+            cell.source = _unlink(cell.source, pages)
         for output in cell.get("outputs", []):
             if "text/markdown" in output.get("data", {}):
-                output.data["text/markdown"] = unlink(output.data["text/markdown"])
+                output.data["text/markdown"] = _unlink(output.data["text/markdown"], pages)
     return page
+
+
+def _unlink(markdown: str, kept: Collection[str] = ()) -> str:
+    markdown = HTML_LINK.sub(lambda link: link[0] if link[1] in kept else link[2], markdown)
+    return PAGE_LINK.sub(lambda link: link[0] if link[2] in kept else link[1], markdown)
 
 
 def as_download(notebook: NotebookNode) -> str:
@@ -78,15 +78,13 @@ def as_download(notebook: NotebookNode) -> str:
         if not has_tag(cell, "injected-parameters") and not has_tag(cell, "on-request"):
             new_cell = new_code_cell if cell.cell_type == "code" else new_markdown_cell
             kept = {key: cell.metadata[key] for key in ("tags", "jupyter") if key in cell.metadata}
-            alone.cells.append(
-                new_cell(PAGE_LINK.sub(r"\1", cell.source), id=cell.id, metadata=kept)
-            )
+            alone.cells.append(new_cell(_unlink(cell.source), id=cell.id, metadata=kept))
     return nbformat.writes(alone)
 
 
 def as_page(executed: NotebookNode, name: str, *, download: bool = True) -> NotebookNode:
     """The notebook as Sphinx should see it. Its metadata records the run and its conclusions."""
-    footer = [_download_link(executed, name)] if download else []
+    footer = [new_markdown_cell(_download_link(executed, name))] if download else []
     parameters = executed.metadata.papermill.parameters
     unseen = "injected-parameters", "check"
     cells = [cell for cell in executed.cells if not any(has_tag(cell, tag) for tag in unseen)]
@@ -120,13 +118,11 @@ def placeholder(source: NotebookNode) -> NotebookNode:
     return new_notebook(cells=cells, metadata=source.metadata)
 
 
-def _download_link(notebook: NotebookNode, name: str) -> NotebookNode:
+def _download_link(notebook: NotebookNode, name: str) -> str:
     """From disk a browser would show the file and not save it, so book.js saves a copy instead."""
     copy = base64.b64encode(as_download(notebook).encode()).decode()
     link = f'<a href="notebooks/{name}.ipynb" download="{name}.ipynb" data-copy="{copy}">'
-    return new_markdown_cell(
-        f'<p class="r2dt-source">{link}Download this chapter’s notebook</a></p>'
-    )
+    return f'<p class="r2dt-source">{link}Download this chapter’s notebook</a></p>'
 
 
 def _keep_tags_legal(markdown: str) -> str:

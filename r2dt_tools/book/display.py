@@ -154,7 +154,7 @@ def index(items: Mapping[str, tuple[str, str]]) -> None:
 def file_links(kind: str, name: str, has_data: bool = False) -> str:
     """Links to the saved forms of a figure or a table."""
     forms = (SAVED_FORMS[kind] | ({"CSV": "csv"} if has_data else {})).items()
-    return " ".join(f'<a href="{kind}s/{name}.{ending}">{form}</a>' for form, ending in forms)
+    return " ".join(f'<a href="{kind}s/{name}.{end}" download>{form}</a>' for form, end in forms)
 
 
 def _save_csv(path: Path, data: pd.DataFrame) -> None:
