@@ -124,7 +124,7 @@ class DoseFinder(Value, ABC):
         go = False if dose is None else None
         if complete and dose is not None:
             go, words = verdict(doses[choices.dose[0]], trial, self.stopping, self.utility)
-            outlook += [words, *["The pending outcomes could change the verdict."] * bool(awaited)]
+            outlook += [words, *["Pending outcomes make the verdict provisional."] * bool(awaited)]
         warnings = [*self.hazards(record, choices), *warnings, *self.doubts(record, choices)]
         return Decision(
             next_dose=dose,

@@ -95,7 +95,7 @@ def test_only_r2dts_utility_has_a_reference_to_be_worse_than():
 
 def test_a_verdict_with_outcomes_pending_says_so():
     counts = SHORT.tally([(0, 1, 0)] * 10 + [(0, None, 0)])
-    assert "could change the verdict" in replace(DESIGN, trial=SHORT).decide(counts).reason
+    assert "the verdict provisional" in replace(DESIGN, trial=SHORT).decide(counts).reason
 
 
 @pytest.mark.parametrize(
