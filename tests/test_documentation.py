@@ -11,6 +11,7 @@ from bs4 import BeautifulSoup
 
 import r2dt
 from r2dt_tools.book import chapters
+from r2dt_tools.book.editions import WholeBook
 from tests.conftest import ROOT, copy_sources, need, run
 from tests.jupyter_lab import opened_by
 
@@ -43,7 +44,7 @@ def test_samples(name, tmp_path):
 @pytest.mark.parametrize("name", chapters.chapter_names(ROOT))
 def test_every_conclusion_holds_at_the_defaults(full_site, name):
     record = chapters.read(full_site / "_sources" / f"{name}.ipynb").metadata.r2dt
-    source = (ROOT / "notebooks" / f"{name}.ipynb").read_text(encoding="utf-8")
+    source = "".join(cell.source for cell in WholeBook(ROOT, 1, 1, None).notebook(name).cells)
     assert len(record.conclusions) == source.count("page.conclude(")
     assert [each.claim for each in record.conclusions if not each.holds] == []
     assert record.parameters.get("trials", 10_000) == 10_000

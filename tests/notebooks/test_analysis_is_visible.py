@@ -14,7 +14,7 @@ ANALYSIS = {
     *("decide", "choose", "fit_and_choose", "posterior", "fit", "score", "judge", "write_report"),
     *("Estimate", "of_rows", "average", "difference", "mean_difference", "compare", "rms"),
     *("compare_selection", "mean", "median", "sem", "std", "var", "quantile", "percentile"),
-    *("agg", "pivot_table", "corr", "corrcoef"),
+    *("agg", "pivot_table", "corr", "corrcoef", "estimate"),
 }
 LONGEST_CELL = 25  # lines
 

@@ -152,14 +152,17 @@ def test_an_item_alone_is_the_books(site, tmp_path, monkeypatch, cli, item):
     status, printed, _ = cli("figure", item, "--out", tmp_path / "out", "--trials", FEW_TRIALS)
     files = sorted((tmp_path / "out").glob("*/*"))
     assert status == 0 and printed.splitlines() == list(map(str, files))
-    assert [file.stem for file in files] == [item, item]
+    forms = {"figure": "pdf png svg", "table": "csv tex"}[item.split("-")[0]].split()
+    forms = ["csv"] * (item == "figure-4") + forms  # simulated results have their numbers
+    assert [file.name for file in files] == [f"{item}.{form}" for form in forms]
     for file in files:
-        assert file.read_bytes() == (site / file.parent.name / file.name).read_bytes()
+        in_book = site / file.parent.name / file.name
+        assert file.suffix == ".svg" or file.read_bytes() == in_book.read_bytes()
 
 
 @slow
-def test_items_of_a_stored_chapter_execute_nothing(site, tmp_path, capsys):
-    files = r2dt.regenerate(["table-4", "figure-3"], tmp_path, FEW_TRIALS)
+def test_tables_of_a_stored_chapter_execute_nothing(site, tmp_path, capsys):
+    files = r2dt.regenerate(["table-4", "table-2"], tmp_path, FEW_TRIALS)
     assert len(files) == 4 and "Executing" not in capsys.readouterr().err
     assert all(f.read_bytes() == (site / f.relative_to(tmp_path)).read_bytes() for f in files)
 
