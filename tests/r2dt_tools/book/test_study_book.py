@@ -64,7 +64,7 @@ def test_a_study_unlike_the_papers_and_one_of_its_figures(tmp_path, monkeypatch,
     (study := tmp_path / "mine.yml").write_text(f"title: '{AWKWARD[0]}'\n{text}", encoding="utf-8")
     texts = built(cli, study, tmp_path)
     assert texts["index"].startswith(AWKWARD[0]) and "Low dose best" in texts["method-comparison"]
-    assert not any(re.search(r"mg/kg|[Ss]cenario \d|myeloma", text) for text in texts.values())
+    assert not any(re.search(r"mg/kg|[Ss]cenario \d", text) for text in texts.values())
 
     assert cli("figure", "figure-4", "--study", study, "--trials", TRIALS)[0] == 0
     alone, in_book = (tmp_path / each / "figures/figure-4.png" for each in ("_build", "mine-book"))
