@@ -132,8 +132,8 @@ class Table:
 
     def _fit(self) -> tuple[str, list[float]]:
         """A font size, and each column's share of the line if any cell has to wrap."""
-        rows = [self.header, *(getattr(row, "cells", row) for row in self.rows)]
-        texts = [[getattr(x, "text", x) for x in row] for row in rows if len(row) == len(rows[0])]
+        rows = [self.header, *(row.cells if isinstance(row, Heading) else row for row in self.rows)]
+        texts = [list(map(_text, row)) for row in rows if len(row) == len(self.header)]
         whole = np.array([[len(text) + 1 for text in row] for row in texts])
         word = np.max([[max(map(len, x.split()), default=0) + 2 for x in row] for row in texts], 0)
         # Prose and the header wrap first, then names, and numbers only if they must.
@@ -153,9 +153,13 @@ def minus(number: str) -> str:
     return re.sub(r"^[-+](?=[0.]+%?(?:$| ±))", "", number).replace("-", "\N{MINUS SIGN}")
 
 
+def _text(cell: str | Cell) -> str:
+    return cell.text if isinstance(cell, Cell) else cell
+
+
 def _length(cell: str | Cell) -> str:
     """A class for text that may wrap when space is short. A dose never parts from its unit."""
-    return " long" if len(cell.text if isinstance(cell, Cell) else cell) > 12 else ""
+    return " long" if len(_text(cell)) > 12 else ""
 
 
 def _html(cell: str | Cell) -> str:
