@@ -26,7 +26,7 @@ def draw_marginal(axes: Axes, utility: R2DTUtility, outcome: str) -> None:
     """One marginal utility, with its reference point and the risk-neutral line."""
     reference, rising = getattr(utility, outcome).reference, outcome == "efficacy"
     curve = getattr(utility, f"of_{outcome}")
-    axes.plot([0, 1], curve([0, 1]), color=ink(0.17), lw=points(1))
+    axes.plot([0, 1], curve([0, 1]), color=ink(0.3), lw=points(1))
     axes.plot(PROBABILITIES, curve(PROBABILITIES), color=OUTCOMES[outcome])
     axes.axvline(reference, color=ink(0.6), linestyle=":", lw=points(1))
     left, right = ("Loss", "Gain") if rising else ("Gain", "Loss")
