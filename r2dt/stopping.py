@@ -48,10 +48,14 @@ class StoppingRule(Value, ABC):
         """Which doses are acceptable when their probabilities are known."""
 
     def prob_acceptable(self, posterior: Posterior, utility: Utility) -> Floats:
-        """The posterior chance that each dose is one that the rule ``accepts``."""
-        return 1 - posterior.utility_below(
-            lambda e, t: np.where(self.accepts(e, t, utility), 1, 0), 0.5
-        )
+        """The posterior chance that each dose is one that the rule ``accepts``.
+
+        It is NaN, and there is no verdict, if ``accepts`` takes only a value for each dose.
+        """
+        try:
+            return 1 - posterior.utility_below(lambda e, t: 1.0 * self.accepts(e, t, utility), 0.5)
+        except (ValueError, TypeError, IndexError):
+            return np.nan * posterior.efficacy.mean()
 
     def standard(self) -> str:
         """What an acceptable dose has, in words."""

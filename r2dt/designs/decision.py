@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict, dataclass
+from math import isnan
 from typing import Any
 
 from r2dt.designs.choices import Choices
@@ -101,7 +102,7 @@ def evidence(
             utility=float(choices.scores[0, index]),
             admissible=bool(choices.remaining[0, index]),
             optimistic_utility=None if optimistic is None else float(optimistic[0, index]),
-            prob_acceptable=float(acceptable[0, index]),
+            prob_acceptable=None if isnan(chance := float(acceptable[0, index])) else chance,
             efficacy_interval=efficacy[index],
             toxicity_interval=toxicity[index],
             **{f"prob_{g}": float(chances[g][0, index]) if g in chances else None for g in GROUNDS},

@@ -12,10 +12,11 @@ from r2dt.utility import R2DTUtility, Utility
 
 def verdict(
     selected: DoseEvidence, trial: Trial, stopping: StoppingRule, utility: Utility
-) -> tuple[bool, str]:
+) -> tuple[bool | None, str]:
     """Whether to go forward with the selected dose, and that in words."""
     dose, chance = trial.label(selected.dose), selected.prob_acceptable
-    assert chance is not None
+    if chance is None:
+        return None, "There is no verdict, as the stopping rule gives no prob_acceptable."
     go = chance > trial.p_go
     words = (
         f"The chance that {dose} is acceptable ({stopping.standard()}) is {chance:.1%}. "

@@ -94,7 +94,8 @@ STANDARD: dict[str, Measure] = {
 
 def go(ended: Ended, p_go: float | None = None) -> Flags:
     """Whether the verdict takes a dose forward. ``p_go`` is by default the trial's."""
-    assert ended.design is not None
+    if ended.design is None or np.isnan(ended.prob_acceptable).any():
+        raise InputError("a verdict needs a design whose stopping rule gives prob_acceptable")
     return ended.prob_acceptable > (ended.design.trial.p_go if p_go is None else p_go)
 
 

@@ -107,3 +107,19 @@ def test_a_rule_is_screened_only_if_it_says_that_it_may_be(monkeypatch):
     assert not screening.can_screen(DESIGN, 10_000)
     New.may_be_screened = True
     assert screening.can_screen(DESIGN, 10_000)
+
+
+def test_a_rule_with_a_limit_for_each_dose_still_decides_and_says_that_it_has_no_verdict():
+    class ByDose(r2dt.Admissibility):
+        def accepts(self, efficacy, toxicity, utility):
+            return np.asarray(toxicity) <= np.array([0.2, 0.3, 0.4, 0.5])
+
+    trial = replace(DESIGN.trial, max_patients=9)
+    design = replace(DESIGN, trial=trial, stopping=ByDose(0.5, 0.4, 0.075, 0.075))
+    decision = design.decide(OUTCOMES)
+    assert decision.next_dose == replace(DESIGN, trial=trial).decide(OUTCOMES).next_dose
+    assert decision.go is decision.doses[0].prob_acceptable is None
+    assert decision.complete and "There is no verdict" in decision.reason
+    assert r2dt.simulate(design, STUDY.scenario(1), 5).trials == 5
+    with pytest.raises(r2dt.InputError, match="gives prob_acceptable"):
+        r2dt.simulate(design, STUDY.scenario(1), 5, measures={"go": r2dt.measures.go})
