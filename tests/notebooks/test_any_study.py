@@ -124,7 +124,9 @@ def test_chapter_4_sorts_the_scenarios_as_its_selections_do(run):
         re.search(f"in which {who} is ahead: (.*?)\\.", ran.said)[1].split(", ")
         for who in ("R2DT", "EffToxU")
     )
-    assert (gain[ahead] > 0).all() and (gain.filter(behind) < 0).all()
+    margin = 1.96 * ran.results.difference(*ran.pair).set_index("scenario")["se"]
+    assert ahead == (list(gain.index[gain > margin]) or ["none"])
+    assert behind == (list(gain.index[gain < -margin]) or ["none"]) != ahead
     assert f"larger than that in {gain.abs().idxmax()}," in ran.said
     worth = ours["utility"].fillna(ran.u(0.2, 0.25))
     loss = (worth.groupby(level=0).transform("max") - worth) * ours["selected_pct"] / 100
