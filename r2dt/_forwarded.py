@@ -40,6 +40,7 @@ MODULES = {
     "_moved": "r2dt._forwarded",
     "cli": "r2dt_tools.cli",
     "files.interview_file": "r2dt_tools.interview.interview_file",
+    "files.output": "r2dt_tools.output",
     "files.questionnaire": "r2dt_tools.interview.questionnaire",
     "published": "r2dt_tools.book.paper_results",
     "publishing": "r2dt_tools.book",

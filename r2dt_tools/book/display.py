@@ -19,10 +19,10 @@ from IPython.display import HTML, Markdown, display
 from matplotlib.figure import Figure
 from matplotlib_inline.backend_inline import set_matplotlib_formats
 
-from r2dt.files.output import to_csv, write_whole
 from r2dt.plots import style
 from r2dt.simulation.estimates import Support
 from r2dt_tools.book.table import Table, minus
+from r2dt_tools.output import to_csv, write_whole
 
 SAVED_FORMS = {"figure": {"PNG": "png", "PDF": "pdf"}, "table": {"CSV": "csv", "LaTeX": "tex"}}
 # What MyST or Jupyter could read as markup: anywhere, or at the start of a line, or as an address.

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from r2dt.errors import InputError
 from r2dt.files.bundled import DATA, ROOT
-from r2dt.files.output import write_whole
 from r2dt_tools.book.contents import EXERCISE, chapter_numbers
+from r2dt_tools.output import write_whole
 
 # JupyterLab shows the first line of a collapsed cell, so that line says what the cell is for.
 COLLAPSED = {

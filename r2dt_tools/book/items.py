@@ -10,11 +10,11 @@ from nbformat import NotebookNode
 
 from r2dt.errors import BuildError, InputError
 from r2dt.files.bundled import ROOT
-from r2dt.files.output import write_whole
 from r2dt.limits import BOOK_TRIALS, DEFAULT_SEED
 from r2dt.values import suggest
 from r2dt_tools.book.editions import edition
 from r2dt_tools.book.runs import ARTIFACTS, run_all
+from r2dt_tools.output import write_whole
 from r2dt_tools.store.folder import Store
 
 

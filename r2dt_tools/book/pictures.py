@@ -10,7 +10,7 @@ from matplotlib.font_manager import findfont, fontManager, get_font
 from matplotlib.text import Text
 
 from r2dt.errors import InputError
-from r2dt.files.output import write_whole
+from r2dt_tools.output import write_whole
 
 FORMATS = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 

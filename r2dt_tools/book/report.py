@@ -8,13 +8,13 @@ from nbconvert import HTMLExporter
 
 from r2dt.errors import InputError
 from r2dt.files.bundled import ROOT, STUDIES
-from r2dt.files.output import write_whole
 from r2dt.files.study_file import load_study
 from r2dt.limits import DEFAULT_SEED
 from r2dt.simulation.many_trials import check_run
 from r2dt_tools.book.chapters import is_for_readers
 from r2dt_tools.book.display import static_text
 from r2dt_tools.book.execution import execute
+from r2dt_tools.output import write_whole
 from r2dt_tools.patients.patient_file import load_patients
 
 

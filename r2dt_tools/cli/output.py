@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from r2dt.files.output import check_writable, to_csv, write_whole
+from r2dt_tools.output import check_writable, to_csv, write_whole
 
 ROWS_AT_ONCE = 50_000
 

@@ -10,8 +10,8 @@ from markdown_it import MarkdownIt
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from r2dt import plots
-from r2dt.files.output import write_whole
 from r2dt_tools.book import chapters, display, handout
+from r2dt_tools.output import write_whole
 from tests.conftest import ROOT
 
 NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))

@@ -6,8 +6,8 @@ import sys
 import pytest
 
 import r2dt
-from r2dt.files.output import to_csv
 from r2dt_tools.cli import output
+from r2dt_tools.output import to_csv
 from tests.conftest import ROOT, run
 
 

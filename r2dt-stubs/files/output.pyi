@@ -1,0 +1,1 @@
+from r2dt_tools.output import *
