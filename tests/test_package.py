@@ -7,6 +7,7 @@ import sys
 from importlib import import_module
 
 import pytest
+from scipy.stats import beta
 
 import r2dt
 from tests import interface
@@ -183,3 +184,16 @@ def test_eighteen_answers_still_meet_the_questions_that_they_answered():
     answers = r2dt.Interview(0.5, 0.35).answered(filed.given())
     assert answers.trade_offs == filed.trade_offs
     assert (answers.efficacy, answers.toxicity) == (filed.efficacy, filed.toxicity)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_title_a_verdict_and_ignored_columns_open_whole():
+    study = r2dt.load_study(RELEASED / "study-4.yml")
+    assert (study.title, study.trial.p_go) == ("A trial of A & B", 0.3)
+    said = study.design().decide(r2dt.load_patients(RELEASED / "patients-4.csv", study.trial))
+    keys = said.to_dict()
+    dose, efficacy, toxicity = keys["doses"][1], beta(2.4, 0.6), beta(0.2, 2.8)
+    assert keys["go"] is True and keys["next_dose"] == 20
+    assert dose["prob_acceptable"] == pytest.approx(efficacy.sf(0.3) * toxicity.cdf(0.3))
+    assert dose["efficacy_interval"] == pytest.approx(efficacy.interval(0.9))
+    assert dose["toxicity_interval"] == pytest.approx(toxicity.interval(0.9))
