@@ -23,7 +23,7 @@ designs:
       k_toxicity: 0.15
     stopping:
       {kind: admissibility, min_efficacy: 0.5, max_toxicity: 0.4, p_efficacy: 0.05, p_toxicity: 0.05}
-    escalation_limit: 0.4  # never go above a dose whose observed toxicity is over this
+    escalation_limit: 0.4  # never go above an observed toxicity over this; change it with max_toxicity
     optimism: 1.5  # favour doses whose efficacy is still uncertain, rising one level at a time
     p_elimination: 0.05  # drop a dose that its own patients show to be toxic
     try_next_dose: true  # do not stop while the next dose is untried and safe

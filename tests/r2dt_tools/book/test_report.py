@@ -172,3 +172,14 @@ def test_a_closing_report_judges_every_design_by_one_standard(tmp_path, cli):
 def test_bad_results_are_refused_before_anything_runs(tmp_path, given, cause):
     with pytest.raises(r2dt.InputError, match=cause):
         r2dt.write_report(FIVE_DOSES, tmp_path, **given)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("outcomes", "is_doubtful"), [("1NNE", True), ("1EEE", False)])
+def test_a_go_that_is_probably_wrong_says_so(tmp_path, outcomes, is_doubtful):
+    study = yaml.safe_load(FIVE_DOSES.read_text()) | {"max_patients": 3, "scenarios": None}
+    study["designs"]["Ours"]["stopping"]["min_efficacy"] = 0.3
+    (path := tmp_path / "study.yml").write_text(yaml.safe_dump(study, sort_keys=False))
+    text = r2dt.write_report(path, tmp_path, outcomes=outcomes).read_text("utf-8")
+    assert "The verdict is go" in text
+    assert ("more likely to be unacceptable than acceptable" in text) == is_doubtful
