@@ -70,6 +70,10 @@ class OutcomePosterior:
 
     def quantile(self, level: float) -> Floats:
         """A quantile of the probability."""
+        if type(self).below is not OutcomePosterior.below:  # its grids may then mean nothing
+            thresholds = np.linspace(0, 1, 201)
+            chances = np.maximum.accumulate([self.below(each) for each in thresholds])
+            return np.apply_along_axis(lambda cdf: np.interp(level, cdf, thresholds), 0, chances)
         pairs = zip(self.grids, self.masses, strict=True)
         return self._by_data_set(np.column_stack([quantiles(level, *pair) for pair in pairs]))
 
@@ -119,9 +123,8 @@ def check_one_for_each_dose(means: Sequence[float], doses: Sequence[float]) -> N
 
 
 def _fields(value: object) -> dict[str, object]:
-    if not dataclasses.is_dataclass(value):
-        return {}
-    return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    fields = dataclasses.fields(value) if dataclasses.is_dataclass(value) else ()
+    return {each.name: getattr(value, each.name) for each in fields}
 
 
 def _in_words(value: object) -> str:

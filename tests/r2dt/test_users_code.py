@@ -9,6 +9,7 @@ import pytest
 import r2dt
 from r2dt.designs.added_rules import Rule
 from r2dt.designs.added_rules.optimism import _Squared
+from r2dt.models.outcome_model import OutcomePosterior
 from r2dt.numerics.remembering import is_own
 from r2dt.simulation import screening
 
@@ -123,3 +124,24 @@ def test_a_rule_with_a_limit_for_each_dose_still_decides_and_says_that_it_has_no
     assert r2dt.simulate(design, STUDY.scenario(1), 5).trials == 5
     with pytest.raises(r2dt.InputError, match="gives prob_acceptable"):
         r2dt.simulate(design, STUDY.scenario(1), 5, measures={"go": r2dt.measures.go})
+
+
+def test_a_posterior_that_answers_without_its_grids_has_quantiles_and_decides():
+    class Even(OutcomePosterior):
+        """At each dose, the probability is uniform between 0 and a top."""
+
+        tops = np.array([[0.2, 0.4, 0.6, 0.8]])
+
+        def expect(self, function):
+            return function(np.linspace(0, self.tops, 1001)).mean(axis=0)
+
+        def below(self, threshold):
+            return np.minimum(threshold / self.tops, 1)
+
+    class NeverLearns(r2dt.BetaPrior):
+        def update(self, trial, patients, events):
+            return Even([None] * 4, [], np.zeros(len(patients), dtype=int))
+
+    design = replace(DESIGN, prior=r2dt.Prior(DESIGN.prior.efficacy, NeverLearns.uniform(4)))
+    intervals = [dose.toxicity_interval for dose in design.decide(OUTCOMES).doses]
+    assert np.array(intervals) == pytest.approx(Even.tops.T * [0.05, 0.95])
