@@ -20,16 +20,10 @@ LETTERS = {"N": (0, 0), "E": (1, 0), "T": (0, 1), "B": (1, 1)}
 # A dose's position, efficacy and toxicity. An outcome that is still awaited is None.
 Patient = tuple[int, int | None, int | None]
 
-
-def _read_dose(value: Any) -> float:
-    return read_number(value, "give each dose's amount, such as 10, or else its level from 1")
-
-
-def _read_start(value: Any) -> float:
-    return read_number(value, "give one of the amounts in 'doses'")
-
-
-Dose = Annotated[float, BeforeValidator(_read_dose)]
+DOSE_ADVICE = "give each dose's amount, such as 10, or else its level from 1"
+START_ADVICE = "give one of the amounts in 'doses'"
+Dose = Annotated[float, BeforeValidator(lambda value: read_number(value, DOSE_ADVICE))]
+StartDose = Annotated[float, BeforeValidator(lambda value: read_number(value, START_ADVICE))]
 SampleSize = Annotated[int, whole_number("write one whole number, such as 30")]
 
 
@@ -180,7 +174,7 @@ class Trial(Value):
     doses: Annotated[tuple[Dose, ...], AfterValidator(_ladder)]
     cohort_size: Count
     max_patients: Annotated[SampleSize, AfterValidator(_within_limit)]
-    start_dose: Annotated[float, BeforeValidator(_read_start)] | None = None
+    start_dose: StartDose | None = None
     dose_unit: Annotated[str, BeforeValidator(lambda unit: unit or "")] = ""
     # These change no dose, so trials that differ only here are equal.
     patient_file: PatientFile | None = dataclasses.field(default=None, compare=False, repr=False)

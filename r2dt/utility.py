@@ -240,10 +240,6 @@ class EffToxContour(Utility):
     def __str__(self) -> str:
         return "EffTox through " + ", ".join(f"({e:.2g}, {t:.2g})" for e, t in self.points)
 
-    def _shortfalls(self, efficacy: ArrayLike, toxicity: ArrayLike) -> tuple[Floats, Floats]:
-        e0, t1 = self.intercepts
-        return (1 - np.asarray(efficacy)) / (1 - e0), np.asarray(toxicity) / t1
-
     def _shares(self, power: float) -> tuple[Floats, Floats]:
         """Each point's two terms of the sum, as shares of the largest term of their kind."""
         efficacy, toxicity = np.transpose(self.points)
@@ -272,7 +268,8 @@ class EffToxContour(Utility):
         return float(brentq(self._miss, 0.05, 100))
 
     def _distance(self, efficacy: ArrayLike, toxicity: ArrayLike) -> Floats:
-        across, up = self._shortfalls(efficacy, toxicity)
+        e0, t1 = self.intercepts
+        across, up = (1 - np.asarray(efficacy)) / (1 - e0), np.asarray(toxicity) / t1
         return (np.abs(across) ** self.power + np.abs(up) ** self.power) ** (1 / self.power)
 
     def __call__(self, efficacy: ArrayLike, toxicity: ArrayLike) -> Floats:

@@ -78,9 +78,8 @@ class BOIN12(IntervalDesign):
         explores &= at(admissible, current)  # inferred
         below = highest(admissible & ((offset < 0) | ((offset == 0) & (current == 0)[:, None])))
         may_rise = (rate <= up) | (n < CAUTIOUS_FROM)
-        neighbour = highest(
-            best_of(scores, admissible & (offset >= -1) & (offset <= may_rise[:, None]))
-        )
+        in_reach = (offset >= -1) & (offset <= may_rise[:, None])
+        neighbour = highest(best_of(scores, admissible & in_reach))
         stuck = np.full_like(below, NO_DOSE)  # inferred
         if self.when_stuck == "nearest":
             stuck = best_dose(-abs(offset), admissible)
@@ -108,26 +107,23 @@ class BOIN12(IntervalDesign):
         """Each result of up to nine patients at a dose, ranked by desirability; 1 is the worst."""
         joint = "both" in self.needs
         sizes = [n for n in self.trial.sample_sizes if n <= RANKED_PATIENTS]
-        results = np.array(
-            [
-                (n, responses, toxicities, both)
-                for n in [0, *(sizes or self.trial.sample_sizes[:1])]
-                for toxicities, responses in product(range(n + 1), repeat=2)
-                for both in range(max(responses + toxicities - n, 0), n + 1)[: None if joint else 1]
-                if both <= min(responses, toxicities)
-            ]
-        )
-        counts = Counts(*np.repeat(results.T[..., None], len(self.trial.doses), axis=2))
+        results = [
+            (n, responses, toxicities, both)
+            for n in [0, *(sizes or self.trial.sample_sizes[:1])]
+            for toxicities, responses in product(range(n + 1), repeat=2)
+            for both in range(max(responses + toxicities - n, 0), n + 1)[: None if joint else 1]
+            if both <= min(responses, toxicities)
+        ]
+        counts = Counts(*np.repeat(np.transpose(results)[..., None], len(self.trial.doses), axis=2))
         excluded = self.judge(counts, Posterior.fit(self.prior, self.trial, counts)).excluded[:, 0]
         scores = self.scores(counts)[:, 0]
         ranks = 1 + np.searchsorted(np.sort(scores[~excluded]), scores - TIE)
+        rows = zip(results, ranks, excluded, strict=True)
         return [
             {"Patients": n, "Toxicities": toxicities, "Responses": responses}
             | ({"Both": both} if joint else {})
             | {"Rank": "excluded" if out else str(rank)}
-            for (n, responses, toxicities, both), rank, out in zip(
-                results.tolist(), ranks, excluded, strict=True
-            )
+            for (n, responses, toxicities, both), rank, out in rows
         ]
 
     def protocol_tables(self) -> dict[str, list[dict[str, Any]]]:

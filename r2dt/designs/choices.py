@@ -56,13 +56,10 @@ class Choices:
     def stop_reasons(self) -> Integers:
         """For each data set, a position in ``STOP_REASONS``; it has meaning where no dose is."""
         fails = self.verdict.fails
-        conditions = [fails[ground].all(axis=1) for ground in GROUNDS if ground in fails]
-        codes = [code for code, ground in enumerate(GROUNDS) if ground in fails]
-        return np.select(
-            [*conditions, self.verdict.excluded.all(axis=1)],
-            [*codes, STOP_REASONS.index("mixed")],
-            default=STOP_REASONS.index("safeguard"),
-        )
+        no_dose_left = {g: fails[g].all(axis=1) for g in GROUNDS if g in fails}
+        no_dose_left["mixed"] = self.verdict.excluded.all(axis=1)
+        codes = [STOP_REASONS.index(reason) for reason in no_dose_left]
+        return np.select([*no_dose_left.values()], codes, default=STOP_REASONS.index("safeguard"))
 
 
 def best_of(scores: np.ndarray, allowed: Flags) -> Flags:
@@ -93,7 +90,7 @@ def highest(flags: Flags) -> Integers:
 
 def at(values: np.ndarray, doses: Integers) -> np.ndarray:
     """Each row's value at its own dose."""
-    return values[np.arange(len(values)), doses]
+    return np.take_along_axis(values, doses[..., None], axis=-1)[..., 0]
 
 
 def and_above(flags: Flags) -> Flags:

@@ -1,7 +1,7 @@
 """What every design has in common. Decisions, pathways, simulations and reports use only this."""
 
 from abc import ABC, abstractmethod
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -12,6 +12,7 @@ from r2dt.designs.decision import WHY_IT_STOPS, Decision, evidence, prior_warnin
 from r2dt.designs.go import verdict
 from r2dt.designs.record_warnings import record_warnings
 from r2dt.errors import InputError
+from r2dt.models.beta import BetaPrior
 from r2dt.models.posterior import Posterior, Prior
 from r2dt.scenario import Scenario
 from r2dt.stopping import StoppingRule
@@ -179,3 +180,15 @@ class DoseFinder(Value, ABC):
         truth = scenario.efficacy, scenario.toxicity
         acceptable = self.stopping.accepts(*truth, self.utility)
         return np.append(best_of(self.utility(*truth), acceptable), not acceptable.any())
+
+
+@dataclass(frozen=True)
+class DoseByDose(DoseFinder):
+    """A design with no regression: it judges each dose on its own patients, from Beta(1, 1)."""
+
+    trial: Trial
+
+    @property
+    def prior(self) -> Prior:
+        uniform = BetaPrior.uniform(len(self.trial.doses))
+        return Prior(uniform, uniform)

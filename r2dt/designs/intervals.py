@@ -1,7 +1,4 @@
-"""What BOIN12 and U-BOIN share: toxicity boundaries, patients' scores and admissibility.
-
-Neither has a regression. Each dose is judged on its own patients, with a Beta(1, 1) prior.
-"""
+"""What BOIN12 and U-BOIN share: toxicity boundaries, patients' scores and admissibility."""
 
 from abc import abstractmethod
 from dataclasses import replace
@@ -12,11 +9,10 @@ import numpy as np
 from pydantic.dataclasses import dataclass
 
 from r2dt.designs.choices import NO_DOSE, Choices, and_above, at
-from r2dt.designs.dose_finder import DoseFinder
-from r2dt.models.beta import BetaPrior
-from r2dt.models.posterior import Posterior, Prior
+from r2dt.designs.dose_finder import DoseByDose
+from r2dt.models.posterior import Posterior
 from r2dt.stopping import ROUNDING, Admissibility, Verdict
-from r2dt.trial import Counts, Trial
+from r2dt.trial import Counts
 from r2dt.utility import EffToxU
 from r2dt.values import Floats, Integers, Probability, Value
 
@@ -51,12 +47,7 @@ class IntervalSettings(Value):
 
 
 @dataclass(frozen=True)
-class _ForATrial(DoseFinder):
-    trial: Trial  # in a class of its own, so that it comes before the settings
-
-
-@dataclass(frozen=True)
-class IntervalDesign(IntervalSettings, _ForATrial):
+class IntervalDesign(IntervalSettings, DoseByDose):  # so `trial` comes before the settings
     """A design that steps from the current dose, by where its toxicity rate falls."""
 
     TARGET_MARGIN: ClassVar[float] = 0  # how far below max_toxicity the boundaries aim
@@ -68,11 +59,6 @@ class IntervalDesign(IntervalSettings, _ForATrial):
                 f"max_toxicity {self.max_toxicity:g} gives this design no boundaries; give a value "
                 f"between {self.TARGET_MARGIN:g} and {0.71 + self.TARGET_MARGIN:.2f}, such as 0.35"
             )
-
-    @property
-    def prior(self) -> Prior:
-        uniform = BetaPrior.uniform(len(self.trial.doses))
-        return Prior(uniform, uniform)
 
     @property
     def utility(self) -> EffToxU:

@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from r2dt.designs.choices import NO_DOSE, Choices
-from r2dt.designs.dose_finder import DoseFinder
+from r2dt.designs.dose_finder import DoseByDose
 from r2dt.errors import InputError
-from r2dt.models.beta import BetaPrior
-from r2dt.models.posterior import Posterior, Prior
+from r2dt.models.posterior import Posterior
 from r2dt.stopping import Admissibility, StoppingRule
-from r2dt.trial import Counts, Trial
+from r2dt.trial import Counts
 from r2dt.utility import EffToxU, Utility
 
 
@@ -25,7 +24,7 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True)
-class RuleDesign(DoseFinder):
+class RuleDesign(DoseByDose):
     """Write ``step``, and the design works in decisions, pathways, simulations and plots.
 
     Parameters
@@ -37,18 +36,12 @@ class RuleDesign(DoseFinder):
         whose toxicity is at most a third.
     """
 
-    trial: Trial
     utility: Utility = EffToxU(both=1, neither=0)
     stopping: StoppingRule = Admissibility(0, 1 / 3, p_efficacy=0, p_toxicity=0)
 
     @abstractmethod
     def step(self, counts: Counts) -> Step:
         """The decision for one trial that has treated at least one patient."""
-
-    @property
-    def prior(self) -> Prior:
-        uniform = BetaPrior.uniform(len(self.trial.doses))
-        return Prior(uniform, uniform)
 
     @property
     def needs(self) -> tuple[str, ...]:
@@ -66,15 +59,10 @@ class RuleDesign(DoseFinder):
                 )
         dose = np.array([NO_DOSE if step.dose is None else step.dose for step in steps])
         verdict = self.stopping.judge(posterior, self.utility)
-        return Choices(
-            dose,
-            dose,
-            self.utility.score(posterior),
-            ~verdict.excluded,
-            verdict,
-            final=np.array([step.final for step in steps]),
-            rule=np.array([step.reason for step in steps]),
-        )
+        scores = self.utility.score(posterior)
+        final = np.array([step.final for step in steps])
+        reasons = np.array([step.reason for step in steps])
+        return Choices(dose, dose, scores, ~verdict.excluded, verdict, final=final, rule=reasons)
 
     def reason(self, counts: Counts, choices: Choices) -> str:
         assert choices.rule is not None

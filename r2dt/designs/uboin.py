@@ -42,11 +42,8 @@ class UBOIN(IntervalDesign):
         return (total + (1 + self.both + self.neither) / 4) / (n + 1)
 
     def moves(self, counts: Counts, scores: Floats, verdict: Verdict) -> list[tuple[Any, Integers]]:
-        current, safe, rates = (
-            counts.current,
-            ~verdict.fails["high_toxicity"],
-            counts.toxicity_rates(),
-        )
+        current, rates = counts.current, counts.toxicity_rates()
+        safe = ~verdict.fails["high_toxicity"]
         assert current is not None
         up, down = self.boundaries
         levels, rate = np.arange(safe.shape[1]), at(rates, current)
@@ -54,11 +51,9 @@ class UBOIN(IntervalDesign):
         aim = np.maximum(current + (rate <= up) - (rate >= down), 0)
         top = highest_tried(counts)
         next_up = lowest(safe & (levels == top[:, None] + 1))
+        in_first_stage = counts.patients.max(axis=1) < SECOND_STAGE_FROM
         return [
-            (
-                counts.patients.max(axis=1) < SECOND_STAGE_FROM,
-                highest(safe & (levels <= aim[:, None])),
-            ),
+            (in_first_stage, highest(safe & (levels <= aim[:, None]))),
             ((at(rates, top) <= up) & (next_up != NO_DOSE), next_up),
             (np.ones(len(safe), dtype=bool), self.select(counts, verdict, aim)),
         ]

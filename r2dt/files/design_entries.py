@@ -40,27 +40,16 @@ class _ModelBasedEntry(Value):
     try_next_dose: bool = False
     select_tried: bool = False
 
-    def build(self, trial: Trial, prior: Prior | None) -> DoseFinder:
-        if prior is None:
-            raise InputError("this design needs a prior, and the file's 'prior' is missing; add it")
-        return Design(trial, prior, **vars(self))
-
 
 @dataclass(frozen=True)
 class _BOIN12Entry(IntervalSettings):
     when_stuck: WhenStuck = "stop"
     kind: Literal["boin12"] = tag("boin12")
 
-    def build(self, trial: Trial, prior: Prior | None) -> DoseFinder:
-        return BOIN12(trial, **vars(self))
-
 
 @dataclass(frozen=True)
 class _UBOINEntry(IntervalSettings):
     kind: Literal["uboin"] = tag("uboin")
-
-    def build(self, trial: Trial, prior: Prior | None) -> DoseFinder:
-        return UBOIN(trial, **vars(self))
 
 
 def _form_of_design(given: Any) -> str:
@@ -73,6 +62,14 @@ DesignEntry = Annotated[
     | Annotated[_BOIN12Entry | _UBOINEntry, Field(discriminator="kind"), Tag("named")],
     Discriminator(_form_of_design),
 ]
+
+
+def build_design(entry: DesignEntry, trial: Trial, prior: Prior | None) -> DoseFinder:
+    if not isinstance(entry, _ModelBasedEntry):
+        return {"boin12": BOIN12, "uboin": UBOIN}[entry.kind](trial, **vars(entry))
+    if prior is None:
+        raise InputError("this design needs a prior, and the file's 'prior' is missing; add it")
+    return Design(trial, prior, **vars(entry))
 
 
 def fit_named_answers(entry: DesignEntry, study: Document, name: str) -> Elicited | None:

@@ -156,15 +156,12 @@ def describe(error: ErrorDetails) -> str:
     if kind in ("dataclass_type", "dict_type", "model_attributes_type"):
         return "should hold 'key: value' entries; check the indentation"
     if kind in ("tuple_type", "list_type", "too_long"):
-        return _list_advice(error["loc"])
+        steps = enumerate(reversed(error["loc"]))
+        depth, key = next((depth, step) for depth, step in steps if isinstance(step, str))
+        if key in LISTS:
+            return f"should be a list such as {LISTS[key][depth]}"
+        return "should be a list with a probability for each dose, such as [0.1, 0.2, ...]"
     if kind.startswith("bool_"):
         return f"{error['input']!r:.60} cannot be used; write true or false"
     wanted = error["msg"].replace("Input should", "it should")
     return f"{error['input']!r:.60} cannot be used; {wanted[0].lower()}{wanted[1:]}"
-
-
-def _list_advice(place: Sequence[str | int]) -> str:
-    depth, key = next((i, step) for i, step in enumerate(reversed(place)) if isinstance(step, str))
-    if key in LISTS:
-        return f"should be a list such as {LISTS[key][depth]}"
-    return "should be a list with a probability for each dose, such as [0.1, 0.2, ...]"

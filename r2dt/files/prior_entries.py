@@ -1,7 +1,6 @@
 """The ways that a study file can state a prior."""
 
 import warnings
-from abc import abstractmethod
 from collections.abc import Sequence
 from typing import Annotated, Any
 
@@ -49,10 +48,6 @@ class _Entry(Value):
             )
         return flags[0] if flags else None
 
-    @abstractmethod
-    def build(self, outcome: str, doses: Sequence[float]) -> tuple[OutcomeModel, Sequence[str]]:
-        """The model, and the targets that it misses."""
-
 
 @dataclass(frozen=True)
 class _Coefficients(_Entry):
@@ -61,6 +56,7 @@ class _Coefficients(_Entry):
     quadratic: Normal | None = None
 
     def build(self, outcome: str, doses: Sequence[float]) -> tuple[OutcomeModel, Sequence[str]]:
+        """The model, and the targets that it misses."""
         flag = self.flag(outcome)
         if flag is None:
             return LogisticPrior(self.intercept, self.slope, self.quadratic), ()
@@ -122,16 +118,12 @@ class PriorEntry(Value):
     toxicity: _OutcomePrior
 
     def build(self, trial: Trial, document: Document) -> Prior:
-        return Prior(
-            _outcome_prior(document, "efficacy", self.efficacy, trial),
-            _outcome_prior(document, "toxicity", self.toxicity, trial),
-        )
-
-
-def _outcome_prior(document: Document, outcome: str, entry: _Entry, trial: Trial) -> OutcomeModel:
-    with document.at("prior", outcome), warnings.catch_warnings():
-        warnings.simplefilter("ignore", FitWarning)  # repeated below, with the place
-        model, misses = entry.build(outcome, trial.doses)
-    for miss in misses:
-        warnings.warn(str(document.error(("prior", outcome), miss)), FitWarning, stacklevel=4)
-    return model
+        models = {}
+        for outcome, entry in ("efficacy", self.efficacy), ("toxicity", self.toxicity):
+            with document.at("prior", outcome), warnings.catch_warnings():
+                warnings.simplefilter("ignore", FitWarning)  # repeated below, with the place
+                models[outcome], misses = entry.build(outcome, trial.doses)
+            for miss in misses:
+                doubt = document.error(("prior", outcome), miss)
+                warnings.warn(str(doubt), FitWarning, stacklevel=3)
+        return Prior(**models)

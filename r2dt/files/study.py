@@ -33,9 +33,8 @@ class Study:
 
     def design(self, name: str | None = None) -> DoseFinder:
         """A design by name; by default the first."""
-        return self._find(
-            "design", self.designs, next(iter(self.designs)) if name is None else name
-        )
+        name = next(iter(self.designs)) if name is None else name
+        return self._find("design", self.designs, name)
 
     def scenario(self, name: str | int) -> Scenario:
         """A scenario by name."""

@@ -13,7 +13,7 @@ from r2dt.declaration import spelled
 from r2dt.designs.dose_finder import DoseFinder
 from r2dt.errors import InputError
 from r2dt.files.bundled import DATA, STUDIES
-from r2dt.files.design_entries import DesignEntry, fit_named_answers
+from r2dt.files.design_entries import DesignEntry, build_design, fit_named_answers
 from r2dt.files.document import Document
 from r2dt.files.prior_entries import PriorEntry
 from r2dt.files.running_notebook import notebook_folder
@@ -67,7 +67,7 @@ def load_study(study: str | Path = "paper") -> Study:
         if fit := fit_named_answers(entry, document, name):
             interviews[name], entry = fit, dataclasses.replace(entry, utility=fit.utility)  # type: ignore[arg-type]
         with document.at("designs", name):
-            designs[name] = entry.build(trial, prior)
+            designs[name] = build_design(entry, trial, prior)
         _warn_of_cutoffs(document, name, designs[name])
     for place in document.blanks:
         if place[0] == "designs":

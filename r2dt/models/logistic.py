@@ -72,7 +72,6 @@ class LogisticPrior(OutcomeModel):
         return matrix @ means, np.sqrt(matrix**2 @ sds**2)
 
     def moments(self, doses: Sequence[float]) -> tuple[Floats, Floats]:
-        """The prior mean and variance of the probability at each dose."""
         return logit_normal_moments(*self.logits(doses))
 
     def warnings(self, outcome: str, doses: Sequence[float]) -> list[str]:

@@ -5,9 +5,9 @@ import numpy as np
 from r2dt.values import Integers
 
 
-def row_keys(table: Integers) -> Integers:
-    """One integer for each row, which sorts and compares as the rows do."""
-    keys = np.zeros(len(table), dtype=np.int64)
+def distinct_rows(table: Integers) -> tuple[Integers, Integers]:
+    """The position of one copy of each distinct row, and the number of every row's copy."""
+    keys = np.zeros(len(table), dtype=np.int64)  # these will sort and compare as the rows do
     span = 1
     for column in table.T:
         low = int(column.min())
@@ -16,12 +16,7 @@ def row_keys(table: Integers) -> Integers:
             keys, span = np.unique(keys, return_inverse=True)[1], len(table)
         keys = keys * width + (column - low)
         span *= width
-    return keys
-
-
-def distinct_rows(table: Integers) -> tuple[Integers, Integers]:
-    """The position of one copy of each distinct row, and the number of every row's copy."""
-    keys, copy_of = np.unique(row_keys(table), return_inverse=True)
+    keys, copy_of = np.unique(keys, return_inverse=True)
     positions = np.empty(len(keys), dtype=np.intp)
     positions[copy_of] = np.arange(len(table))
     return positions, copy_of

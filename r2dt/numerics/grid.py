@@ -19,6 +19,7 @@ from r2dt.values import Flags, Floats, Integers
 
 # Beyond this logit a probability is within 3e-7 of 0 or 1, and the grid's ends collect the mass.
 LOGIT_LIMIT = 15.0
+MAX_GRID_POINTS = 3_000
 KERNEL_REACH = 20  # in steps
 _TABLE_STEP = 1 / 512
 _PAGE = 32  # rows of a resampler that are computed and kept together
@@ -55,6 +56,17 @@ class Grid:
         """Each step cut into parts, out to as far as the kernel reaches."""
         low, high = self.first - KERNEL_REACH, self.last + KERNEL_REACH
         return self.step * np.linspace(low, high, (high - low) * parts + 1)
+
+
+def grid_between(ends: Floats, step: float, spare: int) -> Grid:
+    """A grid between two logits, within the limit, with some points to spare at each end."""
+    low, high = ends.clip(-LOGIT_LIMIT, LOGIT_LIMIT) / step
+    if high - low > MAX_GRID_POINTS:
+        raise AccuracyError(
+            "the prior is too sharp at one dose to compute accurately; "
+            "give the intercept a larger standard deviation"
+        )
+    return Grid(float(step), int(np.floor(low)) - spare, int(np.ceil(high)) + spare)
 
 
 def resampler(step: float, first: int, count: int, grid: Grid) -> Floats:
@@ -103,10 +115,8 @@ def _convolve(
 
     ``heights`` gives a row for each of some nodes. A few at a time keep the memory small.
     """
-    sums, shares = (
-        np.zeros((len(grid.logits), heights(slice(1)).shape[1])),
-        np.zeros_like(grid.logits),
-    )
+    sums = np.zeros((len(grid.logits), heights(slice(1)).shape[1]))
+    shares = np.zeros_like(grid.logits)
     reach = np.array([-KERNEL_REACH, KERNEL_REACH]) * grid.step
     for start in range(0, len(nodes), 256):
         some = slice(start, start + 256)

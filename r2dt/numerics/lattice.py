@@ -6,14 +6,11 @@ which makes their log densities one matrix product. A node far below a data set'
 exactly zero, so the company that a data set keeps does not change its result.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from r2dt.errors import AccuracyError
 from r2dt.numerics.distinct import distinct_rows
-from r2dt.numerics.grid import LOGIT_LIMIT, Grid, resampler
-from r2dt.numerics.regression import Regression, blocks, cholesky, softplus
+from r2dt.numerics.grid import Grid, grid_between, resampler
+from r2dt.numerics.regression import Regression, blocks, check_size, cholesky, softplus
 from r2dt.values import Flags, Floats, Integers
 
 DEPTH = 12.5  # how far the log density is followed below its peak
@@ -22,8 +19,6 @@ SUMMED_STEP = 1.45
 STEP_RATIO = 1.5  # steps are rounded down to powers of this, so that few lattices are needed
 BLOCK_ROWS, BLOCK_SPREAD = 500, 40
 CACHE_CELLS = 60_000
-MAX_NODES = 30_000_000
-MAX_GRID_POINTS = 3_000
 SLAB_NODES = 100_000
 
 # Three Gauss-Hermite nodes suffice for a quadratic term that the data barely move.
@@ -45,31 +40,18 @@ def dose_grids(model: Regression, max_patients: int) -> list[Grid]:
         )
         step = min(0.4, 0.85 / np.sqrt(precision))
         reach = 7 * np.sqrt(variance) + max_patients * np.abs(row).max() + 4 * step
-        low, high = np.clip([offset - reach, offset + reach], -LOGIT_LIMIT, LOGIT_LIMIT)
-        if (high - low) / step > MAX_GRID_POINTS:
-            raise AccuracyError(
-                "the prior is too sharp at one dose to compute accurately; "
-                "give the intercept a larger standard deviation"
-            )
-        grids.append(
-            Grid(float(step), int(np.floor(low / step)) - 1, int(np.ceil(high / step)) + 1)
-        )
+        grids.append(grid_between(offset + np.array([-reach, reach]), step, spare=1))
     return grids
 
 
-@dataclass(frozen=True)
 class _Axes:
     """One dose's lattice coordinates: its logit, the quadratic term if any, then the slope."""
 
-    origin: Floats
-    from_z: Floats
-    to_z: Floats
-
-    @classmethod
-    def of_dose(cls, model: Regression, dose: int) -> "_Axes":
-        size = model.matrix.shape[1]
-        from_z = np.vstack([model.matrix[dose], np.eye(size)[:0:-1]])
-        return cls(np.eye(size)[0] * model.offset[dose], from_z, np.linalg.inv(from_z))
+    def __init__(self, model: Regression, dose: int) -> None:
+        identity = np.eye(model.matrix.shape[1])
+        self.origin = identity[0] * model.offset[dose]
+        self.from_z = np.vstack([model.matrix[dose], identity[:0:-1]])
+        self.to_z = np.linalg.inv(self.from_z)
 
     def step_powers(self, precision: Floats, modes: Floats) -> Integers:
         """Each axis's step, from its spread given the axes before it, as a power of the ratio."""
@@ -102,11 +84,7 @@ def _cover(cloud: Floats, powers: Integers, margin: float) -> list[Floats]:
             start = start.reshape(start.shape + (1,) * (earlier + 1 - start.ndim))
             start = start + slope * (nodes[earlier] - centre[earlier])
         count = int((high - low) / step) + 3
-        if count * start.size > MAX_NODES:
-            raise AccuracyError(
-                "the posterior is too wide and too sharp to compute accurately; "
-                "give the prior smaller standard deviations"
-            )
+        check_size(count * start.size)
         nodes.append(step * (np.floor(start / step)[..., None] + np.arange(count)))
     return nodes
 
@@ -158,16 +136,10 @@ def _integrate(
         nodes = _cover(cloud + axes.origin[:, None], powers, margin)
         count = len(nodes[0])
         thickness = max(1, SLAB_NODES * count // nodes[-1].size)
-        slabs = [
-            _sum_slab(
-                model,
-                axes,
-                [axis if len(axis) == 1 else axis[start : start + thickness] for axis in nodes],
-                HERMITE in powers,
-                data[rows],
-            )
-            for start in range(0, count, thickness)
-        ]
+        slabs = []
+        for start in range(0, count, thickness):
+            slab = [axis if len(axis) == 1 else axis[start : start + thickness] for axis in nodes]
+            slabs.append(_sum_slab(model, axes, slab, HERMITE in powers, data[rows]))
         sums = np.hstack([slab[0] for slab in slabs])
         spills = np.any([slab[1] for slab in slabs], axis=0) | (sums[:, 0] + sums[:, -1] > 0)
         total = np.maximum(sums.sum(axis=1, keepdims=True), 1)
@@ -192,7 +164,7 @@ def logit_masses(
 
     masses = [np.empty((len(data), len(grid.logits))) for grid in grids]
     for dose, grid in enumerate(grids):
-        axes = _Axes.of_dose(model, dose)
+        axes = _Axes(model, dose)
         powers = axes.step_powers(precision, modes)
         positions = axes.from_z @ modes / STEP_RATIO**powers.T
         examples, lattice_of = distinct_rows(powers)

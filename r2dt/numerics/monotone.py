@@ -10,9 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csc_array
 
-from r2dt.errors import AccuracyError
-from r2dt.numerics.grid import LOGIT_LIMIT, Grid
-from r2dt.numerics.regression import Regression, blocks, chances, softplus
+from r2dt.numerics.grid import Grid, grid_between
+from r2dt.numerics.regression import Regression, blocks, chances, check_size, softplus
 from r2dt.values import Floats, Integers
 
 DEPTH = 13.0  # how far the log density is followed below its peak
@@ -23,8 +22,6 @@ FIRST_NODE = -3  # the nodes before it weigh less than 1e-7
 BLOCK_ROWS, BLOCK_SPREAD = 400, 60
 CACHE_CELLS = 40_000
 SLAB_NODES = 5_000
-MAX_NODES = 30_000_000
-MAX_GRID_POINTS = 3_000
 
 _PANEL_NODES, _PANEL_WEIGHTS = np.polynomial.legendre.leggauss(16)
 
@@ -82,14 +79,7 @@ def monotone_grid(line: Line, x: Floats, max_patients: int) -> Grid:
     pull = max_patients * np.array([1, np.abs(line.x).max()])
     reach = np.outer(7 * line.sds + pull * line.sds**2, [-1, 1])
     rises = np.outer(x, (max(line.means[1], 0) + reach[1]).clip(0))
-    ends = line.means[0] + reach[0] + [rises.min(), rises.max()]
-    low, high = ends.clip(-LOGIT_LIMIT, LOGIT_LIMIT) / step
-    if high - low > MAX_GRID_POINTS:
-        raise AccuracyError(
-            "the prior is too sharp at one dose to compute accurately; "
-            "give the intercept a larger standard deviation"
-        )
-    return Grid(float(step), int(np.floor(low)) - 4, int(np.ceil(high)) + 4)
+    return grid_between(line.means[0] + reach[0] + [rises.min(), rises.max()], step, spare=4)
 
 
 def slope_nodes(step: float, low: float, high: float) -> tuple[Floats, Floats]:
@@ -108,17 +98,11 @@ def _enclose(line: Line, data: Floats, pivot: float, box: Floats, steps: Floats)
     while True:
         box[1, 0] = max(box[1, 0], 0)
         widths = box[:, 1] - box[:, 0]
-        if np.prod(widths / steps) > MAX_NODES:
-            raise AccuracyError(
-                "the posterior is too wide and too sharp to compute accurately; "
-                "give the prior smaller standard deviations"
-            )
+        check_size((widths / steps).prod())
         counts = (widths / steps).astype(int) + 3
         levels, slopes = map(np.linspace, box[:, 0], box[:, 1], counts)
-        levels, slopes = (
-            np.concatenate([box[0].repeat(counts[1]), levels, levels]),
-            np.concatenate([slopes, slopes, box[1].repeat(counts[0])]),
-        )
+        levels = np.concatenate([box[0].repeat(counts[1]), levels, levels])
+        slopes = np.concatenate([slopes, slopes, box[1].repeat(counts[0])])
         heights = (line.terms(levels - pivot * slopes, slopes) @ data[:-1] + data[-1]).max(axis=1)
         starts = np.cumsum([0, counts[1], counts[1], counts[0]])
         excess = np.maximum.reduceat(heights, starts).reshape(2, 2) + 0.4

@@ -12,6 +12,8 @@ import numpy as np
 from r2dt.errors import AccuracyError
 from r2dt.values import Floats, Integers
 
+MAX_NODES = 30_000_000
+
 
 def softplus(logits: Floats) -> Floats:
     """log(1 + exp(x)), several times faster than ``np.logaddexp``."""
@@ -103,6 +105,14 @@ class Regression:
             stretch = np.where(ratio > 1, ratio**0.75, ratio**0.4)
             point[:] = modes + reach * np.minimum(stretch, radius / np.linalg.norm(reach, axis=0))
         return np.ascontiguousarray(points.transpose(2, 0, 1))
+
+
+def check_size(nodes: float) -> None:
+    if nodes > MAX_NODES:
+        raise AccuracyError(
+            "the posterior is too wide and too sharp to compute accurately; "
+            "give the prior smaller standard deviations"
+        )
 
 
 def blocks(rows: Integers, positions: Floats, most: int, widest: float) -> Iterator[Integers]:

@@ -21,9 +21,7 @@ class FittedFigure(Figure):
         boxes = []
         for columns in dict.fromkeys(-(-ncols // rows) for rows in range(1, ncols + 1)):
             legend = super().legend(*args, ncols=columns, **options)
-            with warnings.catch_warnings(
-                action="ignore"
-            ):  # of glyphs, for which saving finds a font
+            with warnings.catch_warnings(action="ignore"):  # of glyphs: saving finds them a font
                 boxes.append(legend.get_window_extent())
             if boxes[-1].width < 0.98 * self.bbox.width or columns == 1:
                 break

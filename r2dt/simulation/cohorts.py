@@ -24,13 +24,9 @@ class Running:
     """Trials in progress, as (design, scenario, trial) arrays that each cohort updates."""
 
     counts: Counts
-    dose: Integers  # the next cohort's, or NO_DOSE once the trial has ended
-    selected: Integers  # the result, were the trial to end now
-    stop_reason: Integers
-
-    def decisions(self, design: int) -> Integers:
-        """One design's latest decisions, in the form that ``run_cohorts`` can replay."""
-        return np.stack([self.dose[design], self.selected[design], self.stop_reason[design]])
+    # Three arrays: the next cohort's dose, or NO_DOSE once the trial has ended; the dose selected,
+    # were the trial to end now; and its reason to stop.
+    decisions: Integers
 
 
 def run_cohorts(
@@ -45,15 +41,15 @@ def run_cohorts(
     """
     trial, known = designs[0].trial, known or {}
     tallies = np.zeros((4, np.prod(shape), len(trial.doses)), dtype=np.int16)
-    dose, selected, stop_reason = np.full((3, *shape), trial.start_index, dtype=np.int8)
-    state = Running(Counts(*tallies[:3].reshape(3, *shape, -1)), dose, selected, stop_reason)
+    decisions = np.full((3, *shape), trial.start_index, dtype=np.int8)
+    state = Running(Counts(*tallies[:3].reshape(3, *shape, -1)), decisions)
     # Designs that read the same data through the same prior share their posteriors.
     readers = [None if i in known else (each.prior, each.needs) for i, each in enumerate(designs)]
     distinct_readers = [each for i, each in enumerate(readers) if each and readers.index(each) == i]
     treated = 0
     for stage, sample_size in enumerate(trial.sample_sizes):
-        open_trials = np.flatnonzero(dose != NO_DOSE)
-        given = dose.flatten()
+        dose, given = decisions[0], decisions[0].flatten()
+        open_trials = np.flatnonzero(given != NO_DOSE)
         cohort = [patients.treat(patient, dose) for patient in range(treated, sample_size)]
         events = np.sum([(e, t, e & t) for e, t in cohort], axis=0, dtype=np.int16).reshape(3, -1)
         cells = open_trials * len(trial.doses) + given[open_trials]
@@ -69,10 +65,9 @@ def run_cohorts(
             if sharing.any():
                 trials = open_trials[sharing]
                 decided = decide_all(designs, counts.keeping(reader[1])[trials], design_of[sharing])
-                for array, values in zip((dose, selected, stop_reason), decided, strict=True):
-                    array.ravel()[trials] = values
-        for index, decisions in known.items():
-            dose[index], selected[index], stop_reason[index] = decisions[stage]
+                decisions.reshape(3, -1)[:, trials] = decided
+        for index, replayed in known.items():
+            decisions[:, index] = replayed[stage]
         yield state
 
 

@@ -182,19 +182,20 @@ def _run_chunk(
     trial = rules[0].trial
     # joblib hands a worker large arrays as read-only maps.
     replay = Replay(replay.known, {index: np.array(each) for index, each in replay.wanted.items()})
-    totals = Totals.empty(shape, kept_sizes, len(trial.doses), list(measures))
+    totals = Totals(shape, kept_sizes, len(trial.doses), list(measures))
     ever = {name: np.zeros(shape, bool) for name in measures if isinstance(measures[name], Ever)}
     # The matrices are small, so threads would add processor time and no speed.
     with threadpool_limits(1, user_api="blas"):
         for cohort, state in enumerate(run_cohorts(rules, patients, shape, replay.known)):
             size = trial.sample_sizes[cohort]
             for index, decisions in replay.wanted.items():
-                decisions[cohort] = state.decisions(index)
+                decisions[cohort] = state.decisions[:, index]
             if bar is not None:
                 bar.update(len(trials))
-            next_dose = np.where(size < trial.max_patients, state.dose, NO_DOSE)
+            dose, selected, stop_reason = state.decisions
+            next_dose = np.where(size < trial.max_patients, dose, NO_DOSE)
             ended = [
-                Ended(truths, size, state.counts[i], state.selected[i], correct[i], next_dose[i], d)
+                Ended(truths, size, state.counts[i], selected[i], correct[i], next_dose[i], d)
                 for i, d in enumerate(rules)
             ]
             for name, raised in ever.items():
@@ -202,8 +203,8 @@ def _run_chunk(
             if size not in kept_sizes:
                 continue
             stage = kept_sizes.index(size)
-            reasons = np.where(state.selected == NO_DOSE, state.stop_reason, -1)
-            totals.record_trials(stage, state.counts, state.selected, reasons)
+            reasons = np.where(selected == NO_DOSE, stop_reason, -1)
+            totals.record_trials(stage, state.counts, selected, reasons)
             for name, measure in measures.items():
                 values = ever[name] if name in ever else np.stack([measure(e) for e in ended])
                 totals.record_measure(stage, name, values)

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from r2dt.designs.choices import NO_DOSE
+from r2dt.designs.choices import NO_DOSE, at
 from r2dt.designs.dose_finder import DoseFinder
 from r2dt.errors import InputError
 from r2dt.models.posterior import Posterior
@@ -135,17 +135,13 @@ def patients_below(min_efficacy: float) -> Measure:
     )
 
 
-def _at(counts: Integers, doses: Integers) -> Integers:
-    return np.take_along_axis(counts, doses[..., None], axis=-1)[..., 0]
-
-
 def _gives_again(is_alarming: Callable[[Integers, Integers], Flags]) -> Ever:
     """Whether a dose was ever given again when its toxicities and patients were alarming."""
 
     def flag(ended: Ended) -> Flags:
         dose = ended.next_dose
         assert dose is not None
-        seen = _at(ended.counts.toxicities, dose), _at(ended.counts.patients, dose)
+        seen = at(ended.counts.toxicities, dose), at(ended.counts.patients, dose)
         return (dose != NO_DOSE) & is_alarming(*seen)
 
     return Ever(flag)
@@ -160,6 +156,6 @@ REFUSABLE: dict[str, Measure] = {
         lambda toxicities, patients: (patients >= 6) & (3 * toxicities >= 2 * patients)
     ),
     "Selects a dose that nobody received": lambda ended: (
-        (ended.selected != NO_DOSE) & (_at(ended.counts.patients, ended.selected) == 0)
+        (ended.selected != NO_DOSE) & (at(ended.counts.patients, ended.selected) == 0)
     ),
 }

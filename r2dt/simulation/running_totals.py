@@ -1,6 +1,5 @@
 """Running sums over simulated trials, so that memory does not grow with their number."""
 
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -8,49 +7,32 @@ import numpy as np
 from r2dt.designs.choices import STOP_REASONS
 from r2dt.errors import InputError
 from r2dt.trial import Counts
-from r2dt.values import Floats, Integers
+from r2dt.values import Integers
 
 MAX_CELLS = 40_000_000
 
 
-@dataclass
 class Totals:
     """Arrays shaped (design, scenario, sample size, ...)."""
 
-    trials: int
-    sample_sizes: tuple[int, ...]
-    selected: Floats  # by dose, then none
-    counts: Floats  # patients, responses and toxicities, by dose
-    reasons: Floats
-    sums: dict[str, Floats]
-    products: dict[str, Floats]  # with every design, for variances and paired differences
-    scales: dict[str, int]  # 100 for a flag, which is reported as a percentage
-
-    @classmethod
-    def empty(
-        cls,
-        shape: tuple[int, int, int],
-        sample_sizes: tuple[int, ...],
-        doses: int,
-        measures: list[str],
-    ) -> Self:
-        designs, scenarios, trials = shape
+    def __init__(
+        self, shape: tuple[int, ...], sample_sizes: tuple[int, ...], doses: int, measures: list[str]
+    ) -> None:
+        designs, scenarios, self.trials = shape
         cells = designs, scenarios, len(sample_sizes)
         if np.prod(cells) * (4 * doses + 6 + len(measures) * (designs + 1)) > MAX_CELLS:
             raise InputError(
                 f"the results of {designs} designs in {scenarios} scenarios would not fit in "
                 "memory; simulate fewer at a time, which changes no result"
             )
-        return cls(
-            trials,
-            sample_sizes,
-            selected=np.zeros((*cells, doses + 1)),
-            counts=np.zeros((*cells, 3, doses)),
-            reasons=np.zeros((*cells, len(STOP_REASONS))),
-            sums={name: np.zeros(cells) for name in measures},
-            products={name: np.zeros((*cells, designs)) for name in measures},
-            scales={},
-        )
+        self.sample_sizes = sample_sizes
+        self.selected = np.zeros((*cells, doses + 1))  # by dose, then none
+        self.counts = np.zeros((*cells, 3, doses))  # patients, responses and toxicities, by dose
+        self.reasons = np.zeros((*cells, len(STOP_REASONS)))
+        self.sums = {name: np.zeros(cells) for name in measures}
+        # Products with every design's values, for variances and paired differences.
+        self.products = {name: np.zeros((*cells, designs)) for name in measures}
+        self.scales: dict[str, int] = {}  # 100 for a flag, which is reported as a percentage
 
     def record_trials(self, stage: int, counts: Counts, doses: Integers, reasons: Integers) -> None:
         """Add up (design, scenario, trial) arrays. A dose or a reason of -1 is none."""

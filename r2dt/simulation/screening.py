@@ -4,20 +4,17 @@ This is safe only where we know how a decision depends on the posterior. Types a
 matched exactly: a subclass may do anything, so it always gets the accurate posterior.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from r2dt.designs.choices import Choices
 from r2dt.designs.dose_finder import DoseFinder
 from r2dt.designs.model_based import Design
 from r2dt.models.logistic import LogisticPrior
-from r2dt.models.outcome_model import OutcomeModel
-from r2dt.models.posterior import OutcomePosterior, Posterior
+from r2dt.models.posterior import Posterior
 from r2dt.stopping import Admissibility, UtilityAdmissibility, UtilityStop
-from r2dt.trial import Counts, Trial
+from r2dt.trial import Counts
 from r2dt.utility import EffToxContour, EffToxU, R2DTUtility, Utility
-from r2dt.values import Flags, Floats, Integers
+from r2dt.values import Flags, Floats
 
 # How far a sketch's answers may lie from the accurate ones. The benchmark measures both.
 EXPECTATION_ERROR = 5e-5
@@ -41,14 +38,12 @@ def can_screen(design: DoseFinder, data_sets: int) -> bool:
 
 def sketch(design: DoseFinder, counts: Counts) -> Posterior:
     """The design's posterior for each row of counts, to within the errors above."""
-    return Posterior.of(
-        _quickest(design.prior.efficacy)(design.trial, counts.patients, counts.responses),
-        _quickest(design.prior.toxicity)(design.trial, counts.patients, counts.toxicities),
+    efficacy, toxicity = (
+        model.sketch if type(model) is LogisticPrior else model.update
+        for model in (design.prior.efficacy, design.prior.toxicity)
     )
-
-
-def _quickest(model: OutcomeModel) -> Callable[[Trial, Integers, Integers], OutcomePosterior]:
-    return model.sketch if type(model) is LogisticPrior else model.update
+    given = design.trial, counts.patients
+    return Posterior.of(efficacy(*given, counts.responses), toxicity(*given, counts.toxicities))
 
 
 def close_calls(design: DoseFinder, choices: Choices, sketched: Posterior) -> Flags:

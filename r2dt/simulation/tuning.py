@@ -18,6 +18,7 @@ from r2dt.errors import InputError
 from r2dt.limits import DEFAULT_SEED
 from r2dt.scenario import Scenario
 from r2dt.simulation.many_trials import check_run, simulate
+from r2dt.simulation.results import Results
 from r2dt.values import Probability, suggest
 
 COARSE = (0.001, 0.01, 0.04, 0.1, 0.2, 0.35, 0.5)
@@ -124,7 +125,11 @@ def tune(
 
     def measure(points: Any, patients: int = seed) -> pd.DataFrame:
         settings = [dict(zip(own, point, strict=True)) for point in points]
-        return _stop_rates(design, settings, scenarios, np.array(hopeless), trials, patients)
+        designs = [design.with_thresholds(**setting) for setting in settings]
+        results = simulate(
+            designs, scenarios, trials, patients, independent_scenarios=True, by_sample_size=False
+        )
+        return _stop_rates(settings, results, np.array(hopeless))
 
     def can_start(point: tuple[float, ...]) -> bool:
         varied = design.with_thresholds(**dict(zip(own, point, strict=True)))
@@ -163,20 +168,10 @@ def _best(rates: pd.DataFrame, target: float) -> pd.Series:
     return within.sort_values(["right_stops", "wrong_stops"], ascending=[False, True]).iloc[0]
 
 
-def _stop_rates(
-    design: DoseFinder,
-    settings: list[dict[str, float]],
-    scenarios: Mapping[str, Scenario],
-    hopeless: np.ndarray,
-    trials: int,
-    seed: int,
-) -> pd.DataFrame:
-    designs = [design.with_thresholds(**setting) for setting in settings]
-    summary = simulate(
-        designs, scenarios, trials, seed, independent_scenarios=True, by_sample_size=False
-    ).summary()
+def _stop_rates(settings: list[dict], results: Results, hopeless: np.ndarray) -> pd.DataFrame:
+    summary, scenarios = results.summary(), np.array(list(results.scenarios))
     stops, errors, correct = (
-        summary[name].to_numpy().reshape(len(designs), -1)
+        summary[name].to_numpy().reshape(len(settings), -1)
         for name in ("no_dose", "no_dose_se", "correct")
     )
     rates = pd.DataFrame(settings)
@@ -186,5 +181,5 @@ def _stop_rates(
     return rates.assign(
         correct_dose=correct[:, ~hopeless].mean(axis=1),
         worst_wrong_stops=stops[:, ~hopeless].max(axis=1),
-        worst_scenario=np.array(list(scenarios))[~hopeless][stops[:, ~hopeless].argmax(axis=1)],
+        worst_scenario=scenarios[~hopeless][stops[:, ~hopeless].argmax(axis=1)],
     )

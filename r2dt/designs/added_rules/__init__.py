@@ -26,6 +26,7 @@ class Rule(ABC):
     # True lets a simulation use a sketch of the posterior. Say so only if the rule reads nothing
     # but the counts and the choices, and compares no scores but the remaining doses' utilities.
     may_be_screened: ClassVar[bool] = False
+    in_brief: ClassVar[str] = ""  # its summary, in which a field can be named in braces
 
     @abstractmethod
     def amend(self, choices: Choices, counts: Counts, posterior: Posterior) -> Choices:
@@ -37,7 +38,7 @@ class Rule(ABC):
 
     def summary(self) -> str:
         """The rule in a few words, for a table of designs; empty if another's words cover it."""
-        return ""
+        return self.in_brief.format_map(vars(self))
 
     def bar(self, choices: Choices, counts: Counts, doses: Flags) -> Choices:
         """Forbid some doses, and choose again."""

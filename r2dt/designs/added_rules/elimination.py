@@ -18,6 +18,7 @@ class Elimination(Rule):
     It takes three patients or more, and the prior is uniform.
     """
 
+    in_brief = "eliminate a dose whose own patients show it to be toxic (p = {p:g})"
     may_be_screened = True
 
     limit: float
@@ -35,6 +36,3 @@ class Elimination(Rule):
             f"{self.trial.labels[dose]} is eliminated, with any dose above it, since "
             f"{counts.toxicities[dose]} of its {counts.known('toxicity')[dose]} had a toxicity"
         )
-
-    def summary(self) -> str:
-        return f"eliminate a dose whose own patients show it to be toxic (p = {self.p:g})"

@@ -18,43 +18,36 @@ from r2dt.values import Flags
 
 @dataclass(frozen=True)
 class CeilingRule(Rule):
+    may_be_screened = True
+
     limit: float
 
-    def at_and_above_ceiling(self, counts: Counts) -> tuple[Flags, Flags]:
+    def ceiling(self, counts: Counts) -> Flags:
         over = counts.toxicity_rates() > self.limit + ROUNDING
-        ceiling = over & (over.cumsum(axis=-1) == 1)
-        return ceiling, and_above(over) & ~ceiling
-
-    def ceiling_in_words(self, counts: Counts) -> str:
-        dose = lowest(self.at_and_above_ceiling(counts)[0])
-        seen = f"{counts.toxicities[dose]} of {counts.known('toxicity')[dose]}"
-        return f"{self.trial.labels[dose]}, where {seen} had a toxicity"
+        return over & (over.cumsum(axis=-1) == 1)
 
 
 class NeverAboveCeiling(CeilingRule):
     """Bar every dose above the ceiling."""
 
-    may_be_screened = True
+    in_brief = "never escalate past an observed toxicity over {limit:g}"
 
     def amend(self, choices: Choices, counts: Counts, posterior: Posterior) -> Choices:
-        _, above = self.at_and_above_ceiling(counts)
-        return self.bar(choices, counts, above)
+        ceiling = self.ceiling(counts)
+        return self.bar(choices, counts, and_above(ceiling) & ~ceiling)
 
     def reason(self, choices: Choices, counts: Counts) -> str:
-        ceiling = self.ceiling_in_words(counts)
+        dose = lowest(self.ceiling(counts))
+        seen = f"{counts.toxicities[dose]} of {counts.known('toxicity')[dose]}"
+        ceiling = f"{self.trial.labels[dose]}, where {seen} had a toxicity"
         return f"the escalation limit of {self.limit:g} bars every dose above {ceiling}"
-
-    def summary(self) -> str:
-        return f"never escalate past an observed toxicity over {self.limit:g}"
 
 
 class NeverAToxicDose(CeilingRule):
     """Bar a toxic dose. The paper only excludes it, and may still give it on the way up."""
 
-    may_be_screened = True
-
     def amend(self, choices: Choices, counts: Counts, posterior: Posterior) -> Choices:
-        ceiling, _ = self.at_and_above_ceiling(counts)
+        ceiling = self.ceiling(counts)
         toxic = choices.failing("high_toxicity") | (ceiling & choices.failing("low_utility"))
         return self.bar(choices, counts, toxic)
 
@@ -69,12 +62,9 @@ class StopUnderAToxicCeiling(CeilingRule):
     Otherwise a rule that stops only when *every* dose fails would wait on them for ever.
     """
 
-    may_be_screened = True
-
     def amend(self, choices: Choices, counts: Counts, posterior: Posterior) -> Choices:
-        ceiling, _ = self.at_and_above_ceiling(counts)
         barred = choices.barred()
-        ceiling_is_barred = (ceiling & barred).any(axis=1, keepdims=True)
+        ceiling_is_barred = (self.ceiling(counts) & barred).any(axis=1, keepdims=True)
         none_passes = (barred | choices.failing("low_utility")).all(axis=1, keepdims=True)
         return self.bar(choices, counts, ceiling_is_barred & none_passes & ~barred)
 
@@ -88,15 +78,12 @@ class WaitAtCeiling(CeilingRule):
     More patients may bring its rate back under the limit.
     """
 
-    may_be_screened = True
-
     def worth_waiting_for(self, choices: Choices) -> Flags:
         return ~choices.verdict.excluded & ~choices.barred(apart_from=NeverAboveCeiling)
 
     def amend(self, choices: Choices, counts: Counts, posterior: Posterior) -> Choices:
-        ceiling, _ = self.at_and_above_ceiling(counts)
         waits = (choices.dose == NO_DOSE) & self.worth_waiting_for(choices).any(axis=1)
-        return self.move(choices, waits, lowest(ceiling & ~choices.barred()))
+        return self.move(choices, waits, lowest(self.ceiling(counts) & ~choices.barred()))
 
     def reason(self, choices: Choices, counts: Counts) -> str:
         higher = (self.trial.labels[i] for i in np.flatnonzero(self.worth_waiting_for(choices)))

@@ -9,6 +9,7 @@ from r2dt.trial import Counts
 class NeverAboveToxic(Rule):
     """Bar every dose at or above one that is excluded for toxicity."""
 
+    in_brief = "never go above a toxic dose"
     may_be_screened = True
 
     def amend(self, choices: Choices, counts: Counts, posterior: Posterior) -> Choices:
@@ -17,6 +18,3 @@ class NeverAboveToxic(Rule):
     def reason(self, choices: Choices, counts: Counts) -> str:
         toxic = self.trial.labels[lowest(choices.failing("high_toxicity"))[0]]
         return f"no dose may be given at or above {toxic}, which is excluded for toxicity"
-
-    def summary(self) -> str:
-        return "never go above a toxic dose"

@@ -22,6 +22,8 @@ class OneLevelAtATime(Rule):
     The shorter step obeys the rules on ``reach``. The final selection is not limited.
     """
 
+    in_brief = "rise one level at a time"
+
     reach: Sequence[Rule]
 
     def amend(self, choices: Choices, counts: Counts, posterior: Posterior) -> Choices:
@@ -41,6 +43,3 @@ class OneLevelAtATime(Rule):
             f"the design would go to {aim}, but with optimism it rises one level at a time, "
             f"and the latest cohort had {latest}"
         )
-
-    def summary(self) -> str:
-        return "rise one level at a time"

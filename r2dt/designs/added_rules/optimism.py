@@ -21,6 +21,8 @@ class Optimism(Rule):
     obeys the same rules on ``reach`` as the old.
     """
 
+    in_brief = "choose the next dose with an optimism of {weight:g} about efficacy"
+
     utility: R2DTUtility | EffToxU
     weight: float
     reach: Sequence[Rule]
@@ -50,9 +52,6 @@ class Optimism(Rule):
             f"utility of the admissible doses ({choices.ranking()[0, hopeful]:.3f}), although "
             f"{labels[best]} has the highest expected utility ({choices.scores[0, best]:.3f})"
         ) + ", and no untried dose may be skipped" * bool(hopeful != choices.dose[0])
-
-    def summary(self) -> str:
-        return f"choose the next dose with an optimism of {self.weight:g} about efficacy"
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ def below_lowest_tried(counts: Counts) -> Integers:
 class NoSkipDown(Rule):
     """``no_skip_down``: descend at most one level below the lowest dose tried."""
 
+    in_brief = "skip no dose downwards"
     may_be_screened = True
 
     def amend(self, choices: Choices, counts: Counts, posterior: Posterior) -> Choices:
@@ -27,9 +28,6 @@ class NoSkipDown(Rule):
     def reason(self, choices: Choices, counts: Counts) -> str:
         best = self.trial.labels[choices.best[0]]
         return f"{best} is the best admissible dose, but none may be skipped on the way down"
-
-    def summary(self) -> str:
-        return "skip no dose downwards"
 
 
 @dataclass(frozen=True)

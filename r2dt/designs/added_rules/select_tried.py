@@ -11,6 +11,7 @@ from r2dt.trial import Counts
 class SelectTried(Rule):
     """Select the admissible dose of highest expected utility among those that were given."""
 
+    in_brief = "select only a dose that was given"
     may_be_screened = True
 
     def amend(self, choices: Choices, counts: Counts, posterior: Posterior) -> Choices:
@@ -25,6 +26,3 @@ class SelectTried(Rule):
             return "no dose that was given is admissible"
         utility = f"{choices.scores[0, dose]:.3f}"
         return f"it has the highest utility of the admissible doses that were given ({utility})"
-
-    def summary(self) -> str:
-        return "select only a dose that was given"

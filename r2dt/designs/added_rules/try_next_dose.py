@@ -13,6 +13,7 @@ from r2dt.trial import Counts
 class TryNextDose(Rule):
     """Rather than stop early, give the next untried dose, unless toxicity forbids it."""
 
+    in_brief = "try the next safe dose before stopping"
     may_be_screened = True
 
     def amend(self, choices: Choices, counts: Counts, posterior: Posterior) -> Choices:
@@ -25,6 +26,3 @@ class TryNextDose(Rule):
 
     def reason(self, choices: Choices, counts: Counts) -> str:
         return "the trial would stop, but this dose is untried and nothing bars it for toxicity"
-
-    def summary(self) -> str:
-        return "try the next safe dose before stopping"
