@@ -15,9 +15,8 @@ from r2dt.errors import BuildError, InputError
 from r2dt.files.bundled import ROOT
 from r2dt.limits import BOOK_TRIALS, DEFAULT_SEED
 from r2dt.values import suggest
-from r2dt_tools.book import BOOK_FOLDER, chapters, site
-from r2dt_tools.book.display import static_text
-from r2dt_tools.book.editions import edition
+from r2dt_tools.book import BOOK_FOLDER, chapters, site, static_text
+from r2dt_tools.book.editions import Pages, edition
 from r2dt_tools.book.pdf import find_chromium, print_site
 from r2dt_tools.book.runs import ARTIFACTS, Run, run_all, say
 from r2dt_tools.store.folder import Store
@@ -46,9 +45,8 @@ def build_book(
     """
     book = edition(study, root, trials, seed, style)
     if study and only:
-        raise InputError(
-            "a study's book is built whole, reusing what is unchanged; leave out --only"
-        )
+        cause = "a study's book is built whole, reusing what is unchanged"
+        raise InputError(f"{cause}; leave out --only")
     out = Path(book.folder if out is BOOK_FOLDER else out).resolve()
     site.check_destination(out)
     chromium = find_chromium(None if pdf is True else pdf) if pdf else None
@@ -98,9 +96,7 @@ def _kept_page(root: Path, out: Path, name: str, extra: Path) -> NotebookNode:
     return page
 
 
-def _gather(
-    root: Path, pages: dict[str, NotebookNode], texts: dict[str, str], source: Path
-) -> None:
+def _gather(root: Path, pages: Pages, texts: dict[str, str], source: Path) -> None:
     """Lay out Jupyter Book's input, with every page in one folder."""
     texts |= {f"{name}.ipynb": nbformat.writes(page) for name, page in pages.items()}
     texts |= {f"_static/{name}": static_text(name) for name in ("page.css", "book.js")}

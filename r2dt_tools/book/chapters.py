@@ -7,7 +7,6 @@ The MyST directives are all added here.
 import base64
 import json
 import re
-from collections.abc import Collection
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -16,12 +15,10 @@ import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from r2dt.files.bundled import ROOT
-from r2dt_tools.book.contents import EXERCISE, chapter_numbers
+from r2dt.errors import BuildError
+from r2dt_tools.book.contents import EXERCISE, chapter_numbers, has_tag
 from r2dt_tools.book.display import file_links
-
-PAGE_LINK = re.compile(r"\[([^\[\]]*)\]\((?:\.\./\w+/)?([\w-]+)\.(?:md|ipynb)(#[^)]*)?\)")
-HTML_LINK = re.compile(r'<a href="([\w-]+)\.html[^"]*">(.*?)</a>', re.DOTALL)
+from r2dt_tools.book.links import flatten_links, unlink
 
 
 def chapter_names(root: Path) -> list[str]:
@@ -30,55 +27,21 @@ def chapter_names(root: Path) -> list[str]:
 
 
 def read(path: Path) -> NotebookNode:
-    return nbformat.read(path, as_version=4)
-
-
-def has_tag(cell: NotebookNode, tag: str) -> bool:
-    return tag in cell.metadata.get("tags", [])
-
-
-def flatten_links(markdown: str) -> str:
-    """The site keeps pages and chapters in one folder. A link to an item or a term lands on it."""
-    return PAGE_LINK.sub(_aimed, re.sub(r"\]\(\.\./(?:book|notebooks)/", "](", markdown))
-
-
-def _aimed(link: re.Match[str]) -> str:
-    """MyST can point only at a heading, so a link to anything else becomes HTML."""
-    words, page = " ".join(link[1].strip("*").lower().split()), link[2]
-    item = re.match(r"(figure|table) (a?\d)", words)
-    anchors = [f"{item[1]}-{item[2]}"] if item else []
-    if page == "glossary":
-        glossary = (ROOT / "book" / "glossary.md").read_text(encoding="utf-8")
-        for term in re.findall(r"(?m)^(\w.*)\n  ", glossary):
-            if {words, words.removesuffix("s")} & set(re.split(r", | \(|\)", term.lower())):
-                anchors.append("-".join(["term", *re.findall(r"\w+", term)]))
-    return f'<a href="{page}.html#{anchors[0]}">{link[1]}</a>' if anchors else link[0]
-
-
-def keep_links_to(pages: Collection[str], page: NotebookNode) -> NotebookNode:
-    """Turn a page's links into plain text, but for those to ``pages``, such as ``one-trial``."""
-    for cell in page.cells:
-        if cell.cell_type == "markdown":
-            cell.source = _unlink(cell.source, pages)
-        for output in cell.get("outputs", []):
-            if "text/markdown" in output.get("data", {}):
-                output.data["text/markdown"] = _unlink(output.data["text/markdown"], pages)
-    return page
-
-
-def _unlink(markdown: str, kept: Collection[str] = ()) -> str:
-    markdown = HTML_LINK.sub(lambda link: link[0] if link[1] in kept else link[2], markdown)
-    return PAGE_LINK.sub(lambda link: link[0] if link[2] in kept else link[1], markdown)
+    """A notebook in which every cell has an id."""
+    try:
+        return nbformat.v4.upgrade(nbformat.read(path, as_version=4))
+    except (ValueError, nbformat.ValidationError) as error:
+        raise BuildError(f"{path.name}: is not a notebook ({str(error)[:200]})") from None
 
 
 def as_download(notebook: NotebookNode) -> str:
     """A chapter to be saved alone: it has no outputs, and no links to the pages left behind."""
     alone = new_notebook(metadata={"kernelspec": notebook.metadata.kernelspec})
     for cell in notebook.cells:
-        if not has_tag(cell, "injected-parameters") and not has_tag(cell, "on-request"):
+        if not has_tag(cell, "injected-parameters", "on-request"):
             new_cell = new_code_cell if cell.cell_type == "code" else new_markdown_cell
             kept = {key: cell.metadata[key] for key in ("tags", "jupyter") if key in cell.metadata}
-            alone.cells.append(new_cell(_unlink(cell.source), id=cell.id, metadata=kept))
+            alone.cells.append(new_cell(unlink(cell.source), id=cell.id, metadata=kept))
     return nbformat.writes(alone)
 
 
@@ -86,8 +49,7 @@ def as_page(executed: NotebookNode, name: str, *, download: bool = True) -> Note
     """The notebook as Sphinx should see it. Its metadata records the run and its conclusions."""
     footer = [new_markdown_cell(_download_link(executed, name))] if download else []
     parameters = executed.metadata.papermill.parameters
-    unseen = "injected-parameters", "check"
-    cells = [cell for cell in executed.cells if not any(has_tag(cell, tag) for tag in unseen)]
+    cells = [cell for cell in executed.cells if not has_tag(cell, "injected-parameters", "check")]
     conclusions = []
     for cell in cells:
         cell.metadata = {"tags": cell.metadata.get("tags", [])}
@@ -114,8 +76,7 @@ def placeholder(source: NotebookNode) -> NotebookNode:
     """A chapter that was left out of the build: its title and a notice."""
     title = source.cells[0].source.splitlines()[0]
     notice = "This chapter was not executed. Run `r2dt book` without `--only` to include it."
-    cells = [new_markdown_cell(f"{title}\n\n{notice}")]
-    return new_notebook(cells=cells, metadata=source.metadata)
+    return new_notebook(cells=[new_markdown_cell(f"{title}\n\n{notice}")], metadata=source.metadata)
 
 
 def _download_link(notebook: NotebookNode, name: str) -> str:
@@ -138,19 +99,14 @@ def _with_values(source: str, parameters: dict[str, Any]) -> str:
 
 
 def is_for_readers(output: NotebookNode) -> bool:
-    is_progress = output.get("name") == "stderr" or any(
-        "widget" in k for k in output.get("data", {})
-    )
+    is_progress = output.get("name") == "stderr" or "widget" in " ".join(output.get("data", {}))
     return not is_progress and "stylesheet" not in output.get("metadata", {}).get("r2dt", {})
 
 
 def _link_files(html: str, kind: str, name: str, has_data: bool = False) -> str:
-    stem = f"{kind}s/{name}"
-    html = re.sub(
-        r'<img src="data:[^"]*"([^>]*)>',
-        rf'<a href="{stem}.png"><img src="{stem}.png"\1></a>',
-        html,
-    )
+    png = f"{kind}s/{name}.png"
+    linked = rf'<a href="{png}"><img src="{png}"\1></a>'
+    html = re.sub(r'<img src="data:[^"]*"([^>]*)>', linked, html)
     links = file_links(kind, name, has_data)
     return html.replace("</figcaption>", f' <span class="r2dt-files">{links}</span></figcaption>')
 
@@ -173,7 +129,7 @@ def _with_directives(cells: list[NotebookNode], chapter: str) -> list[NotebookNo
 
 
 def _part_of_exercise(cell: NotebookNode) -> str | None:
-    if has_tag(cell, "exercise") or has_tag(cell, "starter"):
+    if has_tag(cell, "exercise", "starter"):
         return "exercise"
     return "solution" if has_tag(cell, "solution") else None
 

@@ -1,4 +1,4 @@
-"""The order and numbers of the chapters, which the book and the handout share."""
+"""How the chapters are numbered and their cells tagged, for the book and the handout alike."""
 
 import re
 from itertools import count
@@ -19,3 +19,8 @@ def chapter_numbers(root: Path) -> dict[str, int | None]:
             if path.parent.name == "notebooks":
                 chapters[path.name] = number
     return chapters
+
+
+def has_tag(cell: dict, *tags: str) -> bool:
+    """Whether a cell has any of these tags."""
+    return any(tag in cell["metadata"].get("tags", []) for tag in tags)

@@ -8,7 +8,6 @@ import os
 import re
 from collections.abc import Mapping
 from html import escape
-from importlib.resources import files
 from inspect import cleandoc
 from pathlib import Path
 from typing import Any
@@ -21,6 +20,7 @@ from matplotlib_inline.backend_inline import set_matplotlib_formats
 
 from r2dt.plots import style
 from r2dt.simulation.estimates import Support
+from r2dt_tools.book import static_text
 from r2dt_tools.book.table import Table, minus
 from r2dt_tools.output import to_csv, write_whole
 
@@ -37,17 +37,13 @@ LEADS = {
 }
 
 
-def static_text(name: str) -> str:
-    """A stylesheet or script that ships with the package."""
-    return (files("r2dt_tools.book") / "static" / name).read_text(encoding="utf-8")
-
-
 def begin() -> None:
     """Set the look of figures and tables. Every notebook calls this first."""
     if get_ipython():
         set_matplotlib_formats("png")
     style.use_style()
-    display(HTML(f"<style>{static_text('page.css')}</style>"), metadata=_note(stylesheet=True))
+    sheet = HTML(f"<style>{static_text('page.css')}</style>")
+    display(sheet, metadata={"r2dt": {"stylesheet": True}})
 
 
 def say(markdown: str) -> None:
@@ -88,7 +84,7 @@ def conclude(
         text += f"\n\n{_typeset(then)}"
     record = {"claim": claim, "holds": bool(support), "evidence": evidence, "headline": headline}
     record["support"] = "UNTESTED" if support is None else support.name
-    display(Markdown(text), metadata=_note(conclusion=record))
+    display(Markdown(text), metadata={"r2dt": {"conclusion": record}})
 
 
 def figure(
@@ -123,12 +119,10 @@ def table(
     if Path("tables").is_dir():
         _save_csv(Path("tables", f"{name}.csv"), typeset.data)
         write_whole(Path("tables", f"{name}.tex"), typeset.latex(f"{_number(name)} {caption}"))
-    scroller = f'<div class="r2dt-scroll" tabindex="0">{typeset.html()}</div>'
+    body = f'<div class="r2dt-scroll" tabindex="0">{typeset.html()}</div>'
     if fold:
-        scroller = (
-            f'<details class="r2dt-fold"><summary>{escape(fold)}</summary>{scroller}</details>'
-        )
-    _show("table", name, f"{_caption(name, caption)}{scroller}")
+        body = f'<details class="r2dt-fold"><summary>{escape(fold)}</summary>{body}</details>'
+    _show("table", name, f"{_caption(name, caption)}{body}")
 
 
 def embed(path: Path, title: str) -> None:
@@ -166,7 +160,7 @@ def _save_csv(path: Path, data: pd.DataFrame) -> None:
 def _show(kind: str, name: str, body: str, **facts: bool) -> None:
     anchor = name if _number(name) else f"{kind}-{name}"
     html = f'<figure class="r2dt-{kind}" id="{escape(anchor)}">{body}</figure>'
-    display(HTML(html), metadata=_note(item={"kind": kind, "name": name, **facts}))
+    display(HTML(html), metadata={"r2dt": {"item": {"kind": kind, "name": name, **facts}}})
 
 
 def _number(name: str) -> str:
@@ -182,17 +176,8 @@ def _caption(name: str, caption: str) -> str:
 
 
 def _typeset(markdown: str) -> str:
-    text = cleandoc(markdown)
-    parts = re.split(r"(\$\$.*?\$\$|\$.*?\$)", text, flags=re.DOTALL)
-    parts[::2] = [_typeset_numbers(prose) for prose in parts[::2]]
+    """Outside mathematics, give numbers true minus signs, and keep each with its margin."""
+    parts = re.split(r"(\$\$.*?\$\$|\$.*?\$)", cleandoc(markdown), flags=re.DOTALL)
+    signed = (re.sub(r"(?<=[\s(])[-+]\d+(\.\d+)?", lambda n: minus(n[0]), p) for p in parts[::2])
+    parts[::2] = [prose.replace(" ± ", "\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}") for prose in signed]
     return "".join(parts)
-
-
-def _typeset_numbers(prose: str) -> str:
-    """Give numbers true minus signs, and keep each on one line with its margin."""
-    signed = re.sub(r"(?<=[\s(])[-+]\d+(\.\d+)?", lambda number: minus(number[0]), prose)
-    return signed.replace(" ± ", "\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}")
-
-
-def _note(**facts: Any) -> dict[str, Any]:
-    return {"r2dt": facts}

@@ -9,7 +9,6 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
@@ -21,6 +20,8 @@ from r2dt.errors import BuildError, InputError
 from r2dt.simulation.replay import Replay
 from r2dt.values import suggest
 from r2dt_tools.book import inputs
+from r2dt_tools.book.chapters import read
+from r2dt_tools.book.contents import has_tag
 from r2dt_tools.store.folder import Store
 
 MAX_SOCKET_PATH = 100  # bytes; systems allow 103 to 107
@@ -35,15 +36,14 @@ CLOSING = "__import__('r2dt_tools.book.inputs').book.inputs.end()"
 
 def parameter_names(notebook: Path | NotebookNode) -> list[str]:
     """Papermill's own inspection would skip a line with an ``=`` in its comment."""
-    cells = [
-        cell for cell in _read(notebook).cells if "parameters" in cell.metadata.get("tags", [])
-    ]
-    return re.findall(r"(?m)^(\w+) *(?::[^=\n]*)?=(?!=)", cells[0].source if cells else "")
+    cells = (read(notebook) if isinstance(notebook, Path) else notebook).cells
+    source = next((cell.source for cell in cells if has_tag(cell, "parameters")), "")
+    return re.findall(r"(?m)^(\w+) *(?::[^=\n]*)?=(?!=)", source)
 
 
 def execute(notebook: Path, parameters: dict[str, Any], folder: Path) -> NotebookNode:
     """Run a notebook in a working folder, and return it with its outputs."""
-    return Execution(_read(notebook), notebook.name, parameters).run(folder, Replay.default_store)
+    return Execution(read(notebook), notebook.name, parameters).run(folder, Replay.default_store)
 
 
 def place(name: str, notebook: NotebookNode, cell: NotebookNode) -> str:
@@ -141,7 +141,7 @@ class Execution:
 def check_answers(name: str, notebook: NotebookNode) -> None:
     """Refuse an executed chapter in which an exercise's own check rejects its solution."""
     for cell in notebook.cells:
-        if "check" in cell.metadata.get("tags", []):
+        if has_tag(cell, "check"):
             said = _printed(cell).strip()
             if "Right." not in said.splitlines() or re.search(r"(?m)^Not ", said):
                 where = place(name, notebook, cell)
@@ -150,15 +150,3 @@ def check_answers(name: str, notebook: NotebookNode) -> None:
 
 def _printed(cell: NotebookNode) -> str:
     return "".join(each.text for each in cell.get("outputs", []) if each.get("name") == "stdout")
-
-
-def _read(notebook: Path | NotebookNode) -> NotebookNode:
-    return notebook if isinstance(notebook, NotebookNode) else read_notebook(notebook)
-
-
-def read_notebook(path: Path) -> NotebookNode:
-    """A notebook in which every cell has an id."""
-    try:
-        return nbformat.v4.upgrade(nbformat.read(path, as_version=4))
-    except (ValueError, nbformat.ValidationError) as error:
-        raise BuildError(f"{path.name}: is not a notebook ({str(error)[:200]})") from None

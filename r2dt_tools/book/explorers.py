@@ -18,15 +18,8 @@ from r2dt.scenario import Scenario
 from r2dt.simulation.results import Results
 from r2dt.trial import Trial
 from r2dt.utility import Attitude, R2DTUtility
-from r2dt_tools.book.display import static_text
+from r2dt_tools.book import static_text
 from r2dt_tools.book.paper_results import plain_names
-
-# Jupyter removes the scripts of a notebook that it does not trust. A script that runs removes this.
-NOT_STARTED = (
-    "This explorer has not started. In Jupyter, the notebook must be trusted: run its cells "
-    "yourself, or choose <b>Trust Notebook</b> in the command palette (Ctrl+Shift+C), or run "
-    "<code>jupyter trust</code> on the file and open it again. Anywhere else, turn on JavaScript."
-)
 
 
 def utility_explorer(utility: R2DTUtility, trial: Trial, scenarios: dict[str, Scenario]) -> HTML:
@@ -37,31 +30,26 @@ def utility_explorer(utility: R2DTUtility, trial: Trial, scenarios: dict[str, Sc
 
 def lottery_explorer(utility: R2DTUtility) -> HTML:
     """The reader answers four lotteries about either outcome, and sees their own curve."""
-    references = {"efficacy": utility.efficacy.reference, "toxicity": utility.toxicity.reference}
-    interview = Interview(utility.efficacy.reference, utility.toxicity.reference)
-    lotteries = {outcome: interview.lotteries(outcome) for outcome in references}
-    return _explorer(
-        "lottery", references=references, lotteries=lotteries, limits=diagnostics.LIMITS
-    )
+    points = {"efficacy": utility.efficacy.reference, "toxicity": utility.toxicity.reference}
+    lotteries = {outcome: Interview(*points.values()).lotteries(outcome) for outcome in points}
+    return _explorer("lottery", references=points, lotteries=lotteries, limits=diagnostics.LIMITS)
 
 
 def results_explorer(results: Results) -> HTML:
     """Two designs' operating characteristics side by side, by scenario and sample size."""
     table, sizes = results.selection(by_sample_size=True), results.trial.sample_sizes
     shape = len(results.designs), len(results.scenarios), len(sizes), -1
-    columns = {
-        name: table[name].fillna(0).astype(float).round(3).to_numpy().reshape(shape)
-        for name in ("selected_pct", "mean_patients", "correct")
-    }
+    numbers = table[["selected_pct", "mean_patients", "correct"]].fillna(0).astype(float).round(3)
+    selected, patients, correct = (numbers[name].to_numpy().reshape(shape) for name in numbers)
     return _explorer(
         "results",
         designs=list(plain_names(results.designs).values()),
         scenarios=list(map(scenario_title, results.scenarios)),
         sizes=sizes,
         trials=results.trials,
-        selected=columns["selected_pct"].tolist(),
-        patients=columns["mean_patients"].tolist(),
-        correct=columns["correct"][:, :, -1].tolist(),
+        selected=selected.tolist(),
+        patients=patients.tolist(),
+        correct=correct[:, :, -1].tolist(),
         **_doses(results.trial),
     )
 
@@ -110,14 +98,10 @@ def _doses(trial: Trial) -> dict[str, list[str]]:
 
 
 def _explorer(name: str, *parts: str, **data: Any) -> HTML:
+    """A notice, which the script replaces. Jupyter runs none in a notebook that is not trusted."""
     identity = f"explorer-{uuid.uuid4().hex}"
     files = "formulas.js", "widgets.js", *parts, f"{name}-explorer.js"
     scripts = "\n".join(map(static_text, files))
     safe_data = json.dumps(data, separators=(",", ":")).replace("<", r"\u003c")
-    return HTML(
-        f'<div id="{identity}" class="r2dt-explorer tex2jax_ignore mathjax_ignore" '
-        f'data-explorer="{name}"><p>{NOT_STARTED}</p></div>\n'
-        f"<script>(() => {{\n{scripts}\n"
-        f'const root = document.getElementById("{identity}");\n'
-        f"root.replaceChildren();\nexplore(root, {safe_data});\n}})();</script>"
-    )
+    page = static_text("explorer.html").rstrip()
+    return HTML(page.format(identity=identity, name=name, scripts=scripts, data=safe_data))

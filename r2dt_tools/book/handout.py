@@ -10,62 +10,9 @@ from pathlib import Path
 
 from r2dt.errors import InputError
 from r2dt.files.bundled import DATA, ROOT
-from r2dt_tools.book.contents import EXERCISE, chapter_numbers
+from r2dt_tools.book import static_text
+from r2dt_tools.book.contents import EXERCISE, chapter_numbers, has_tag
 from r2dt_tools.output import write_whole
-
-# JupyterLab shows the first line of a collapsed cell, so that line says what the cell is for.
-COLLAPSED = {
-    "check": "# Run this cell to check your answer.",
-    "hide-input": "# Run this cell; you need not read it.",
-    "remove-input": "# Run this cell; you need not read it.",
-}
-
-README = """\
-# R2DT: your copy of the notebooks
-
-These are the chapters of the book, for you to run and change.
-
-## Start
-
-If you are reading this in JupyterLab, you are ready. If not, open a terminal in this folder, in
-the Python environment where you installed `r2dt[book]`, and run:
-
-```bash
-python -m pip install jupyterlab
-python -m r2dt_tools.book.lab
-```
-
-Open a notebook and choose *Run > Run All Cells*. The figures, the explorers and some of the
-prose appear only then. Their code is collapsed to one grey line, which you can pass over.
-
-The cell at the top holds the chapter's parameters. If it has `trials`, set that to 500 while you
-work, and the chapter will run much faster. A conclusion may then say that the run is too small to
-tell. That is Monte Carlo error, and not a mistake of yours.
-
-To type an `r2dt` command, choose *File > New > Terminal*.
-
-## Reading order
-
-{order}
-
-The studies, answers and patients that the chapters read are in `data/`.
-`design-report.ipynb` is not a chapter: it is the template that `r2dt report` fills in.
-
-## Exercises
-
-They are at the end of each chapter, and numbered as in the book. Replace the `...` in the cell
-under an exercise with your answer. Run that cell, and then the collapsed one that checks it,
-which prints "Right." or gives a hint.{solutions}
-
-## If an explorer is blank
-
-Jupyter runs the scripts in a notebook's saved outputs only if it trusts the notebook. Running all
-the cells yourself makes it trusted. For a notebook that someone else ran, and that you trust:
-
-```bash
-jupyter trust run-a-trial.ipynb
-```
-"""
 
 WITH_SOLUTIONS = """
 
@@ -103,26 +50,27 @@ def _readme(numbers: dict[str, int | None], solutions: bool) -> bytes:
         title = "".join(opening["source"]).splitlines()[0].removeprefix("# ")
         rows.append(f"| {number or ''} | [{title}]({name}.ipynb) |")
     note = WITH_SOLUTIONS if solutions else ""
-    return README.format(order="\n".join(rows), solutions=note).encode()
+    return static_text("handout.md").format(order="\n".join(rows), solutions=note).encode()
 
 
 def _student_copy(path: Path, chapter: int | None, solutions: bool) -> bytes:
     notebook, exercises = json.loads(path.read_bytes()), count(1)
     dropped = {"on-request"} if solutions else {"on-request", "solution"}
-    cells = [cell for cell in notebook["cells"] if dropped.isdisjoint(_tags(cell))]
+    cells = [cell for cell in notebook["cells"] if not has_tag(cell, *dropped)]
     for cell in cells:
-        text, tags = _relink("".join(cell["source"])), _tags(cell)
+        text = _relink("".join(cell["source"]))
         if cell is cells[0] and chapter:
             text = text.replace("# ", f"# {chapter}. ", 1)
-        if "exercise" in tags and EXERCISE.match(text):
+        if has_tag(cell, "exercise") and EXERCISE.match(text):
             number = f"{chapter}.{next(exercises)}" if chapter else next(exercises)
             text = text.replace("Exercise:", f"Exercise {number}:", 1)
-        labels = [COLLAPSED[tag] for tag in tags if tag in COLLAPSED]
-        collapsed = cell["cell_type"] == "code" and labels and "parameters" not in tags
         cell["metadata"].pop("jupyter", None)
-        if collapsed:
+        is_collapsed = has_tag(cell, "check", "hide-input", "remove-input")
+        if is_collapsed and cell["cell_type"] == "code" and not has_tag(cell, "parameters"):
             cell["metadata"]["jupyter"] = {"source_hidden": True}
-            text = f"{labels[0]}\n{text}"
+            # JupyterLab shows the first line of a collapsed cell, so that line says what it is for.
+            why = " to check your answer" if has_tag(cell, "check") else "; you need not read it"
+            text = f"# Run this cell{why}.\n{text}"
         cell["source"] = text.splitlines(keepends=True)
     return json.dumps(notebook | {"cells": cells}, indent=1, ensure_ascii=False).encode() + b"\n"
 
@@ -135,7 +83,3 @@ def _relink(text: str) -> str:
     text = re.sub(r"r2dt\.data_file\(([^(),]*)\)", r"r2dt.data_file(\1, bundled=False)", text)
     text = re.sub(r"\[([^\]]*)\]\(\.\./book/[^)]*\)", r"\1 (in the book)", text)
     return text.replace("](../notebooks/", "](")
-
-
-def _tags(cell: dict) -> list[str]:
-    return cell["metadata"].get("tags", [])

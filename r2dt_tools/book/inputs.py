@@ -36,9 +36,8 @@ def fingerprint(name: str) -> str:
     path = Path(name)
     try:
         if path.is_dir():
-            content = repr(
-                sorted({each.name for each in path.iterdir()} - {"__pycache__"})
-            ).encode()
+            names = {each.name for each in path.iterdir()} - {"__pycache__"}
+            content = repr(sorted(names)).encode()
         elif path.exists() and not path.is_file():  # a pipe or a device
             return UNKNOWABLE
         else:
@@ -105,18 +104,15 @@ def _hear(event: str, details: tuple[Any, ...]) -> None:
 
 
 def _is_importing() -> bool:
-    return any(
-        "importlib" in frame.f_code.co_filename
-        for frame, _ in traceback.walk_stack(sys._getframe())
-    )
+    stack = traceback.walk_stack(sys._getframe())
+    return any("importlib" in frame.f_code.co_filename for frame, _ in stack)
 
 
 def _is_an_input(name: str) -> bool:
     place = _start_of(name)
     # A wheel puts the book's data and stylesheets among the libraries.
-    return place.startswith(tuple(map(_start_of, PACKAGES))) or not place.startswith(
-        tuple(_ignored)
-    )
+    is_ours = place.startswith(tuple(map(_start_of, PACKAGES)))
+    return is_ours or not place.startswith(tuple(_ignored))
 
 
 def _start_of(folder: Any) -> str:

@@ -53,10 +53,8 @@ def regenerate(
             opening = book.chapter(name, up_to(notebook, max(places)), svg=draws)
             # The book's own run has all that is wanted, unless that is an SVG or is on request.
             whole = book.chapter(name, book.notebook(name))
-            is_enough = (
-                not draws and whole.notebook.cells[: max(places) + 1] == opening.notebook.cells
-            )
-            chapters.append(whole if is_enough and whole.stored(store) else opening)
+            has_them = whole.notebook.cells[: max(places) + 1] == opening.notebook.cells
+            chapters.append(whole if has_them and not draws and whole.stored(store) else opening)
     made = {Path(k): v for run in run_all(chapters, store).values() for k, v in run.files.items()}
     if missing := set(wanted) - {file.stem for file in made}:
         raise BuildError(f"the chapter did not show {min(missing)} with these settings")
@@ -69,12 +67,8 @@ def regenerate(
 
 def items_shown(notebook: NotebookNode) -> dict[str, int]:
     """The name of each of a chapter's figures and tables, and the last cell that shows it."""
-    return {
-        name: place
-        for place, cell in enumerate(notebook.cells)
-        if cell.cell_type == "code"
-        for name in _names_shown(cell.source)
-    }
+    code = [(i, cell.source) for i, cell in enumerate(notebook.cells) if cell.cell_type == "code"]
+    return {name: place for place, source in code for name in _names_shown(source)}
 
 
 def up_to(notebook: NotebookNode, last: int) -> NotebookNode:
@@ -87,9 +81,7 @@ def up_to(notebook: NotebookNode, last: int) -> NotebookNode:
 def _names_shown(code: str) -> Iterator[str]:
     """The names, written as plain strings, that code gives ``page.figure`` and ``page.table``."""
     try:
-        tree = ast.parse(
-            TransformerManager().transform_cell(code)
-        )  # a cell may use IPython's magics
+        tree = ast.parse(TransformerManager().transform_cell(code))  # it may use IPython's magics
     except SyntaxError:  # a broken cell must not hold up other chapters
         return
     for call in ast.walk(tree):

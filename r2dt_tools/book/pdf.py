@@ -10,7 +10,7 @@ from urllib.parse import unquote, urlsplit
 from bs4 import BeautifulSoup, Tag
 
 from r2dt.errors import BuildError, InputError
-from r2dt_tools.book.display import static_text
+from r2dt_tools.book import static_text
 
 ON_THE_PATH = (
     *("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"),

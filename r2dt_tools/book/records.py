@@ -11,19 +11,11 @@ from nbformat import NotebookNode
 from r2dt.files.document import Document
 from r2dt.files.study_file import study_path
 from r2dt.files.text import decode, read_bytes
-from r2dt_tools.book.display import plain, static_text
+from r2dt_tools.book import static_text
+from r2dt_tools.book.display import plain
 from r2dt_tools.book.runs import Run
 
-PACKAGES = (
-    "r2dt",
-    "numpy",
-    "scipy",
-    "pandas",
-    "matplotlib",
-    "seaborn",
-    "papermill",
-    "jupyter-book",
-)
+PACKAGES = "r2dt", "numpy", "scipy", "pandas", "matplotlib", "seaborn", "papermill", "jupyter-book"
 
 
 def versions() -> dict[str, str]:
@@ -46,9 +38,8 @@ def read_text(path: Path) -> str:
 def study_page(title: str, study: str | Path, settings: Mapping[str, object]) -> str:
     """The first page of one study's book, which shows the files that it was built from."""
     path, given = study_path(study), shlex.quote(Path(study).name)
-    files = {
-        name: read_text(path.parent / name) for name in [path.name, *answers_files(study).values()]
-    }
+    names = path.name, *answers_files(study).values()
+    files = {name: read_text(path.parent / name) for name in names}
     fence = "`" * (3 + sum(text.count("`") for text in files.values()))
     return static_text("study-page.md").format(
         title=plain(title),

@@ -11,8 +11,8 @@ from r2dt.files.bundled import ROOT, STUDIES
 from r2dt.files.study_file import load_study
 from r2dt.limits import DEFAULT_SEED
 from r2dt.simulation.many_trials import check_run
+from r2dt_tools.book import static_text
 from r2dt_tools.book.chapters import is_for_readers
-from r2dt_tools.book.display import static_text
 from r2dt_tools.book.execution import execute
 from r2dt_tools.output import write_whole
 from r2dt_tools.patients.patient_file import load_patients
@@ -61,13 +61,9 @@ def write_report(
         exclude_anchor_links=True,
     )
     body, _ = exporter.from_notebook_node(notebook)
+    title = escape(loaded.title or "Design report")
+    style = static_text("report.css") + static_text("page.css")
+    page = static_text("report.html").format(title=title, style=style, body=body)
     out.mkdir(parents=True, exist_ok=True)
-    write_whole(
-        report := out / "report.html",
-        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f'<title>{escape(loaded.title or "Design report")}</title><link rel="icon" href="data:,">'
-        f"<style>{static_text('report.css')}{static_text('page.css')}</style></head>"
-        f"<body>{body}</body></html>\n",
-    )
-    return report
+    write_whole(out / "report.html", page)
+    return out / "report.html"

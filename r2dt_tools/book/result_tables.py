@@ -42,9 +42,8 @@ DECISION_HEADINGS = {
 def design_table(designs: Mapping[str, DoseFinder]) -> Table:
     """Each design's utility and stopping rule, in words."""
     rows = [(name, str(each.utility), "; ".join(each.rules())) for name, each in designs.items()]
-    return Table.of(
-        pd.DataFrame(rows, columns=["Design", "Utility", "Stopping rule"]), group="Utility"
-    )
+    data = pd.DataFrame(rows, columns=["Design", "Utility", "Stopping rule"])
+    return Table.of(data, group="Utility")
 
 
 def selection_table(

@@ -1,14 +1,12 @@
 """Execute chapters side by side, or take them from the store if nothing they depend on changed."""
 
 import copy
-import io
 import json
 import os
 import sys
 import tempfile
 import time
-import zipfile
-from collections.abc import Mapping
+from base64 import b64decode, b64encode
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from pathlib import Path
@@ -41,9 +39,7 @@ class Run:
 class Chapter:
     """A notebook with this build's parameters, and the variables of its kernel's environment."""
 
-    def __init__(
-        self, name: str, notebook: NotebookNode, settings: Mapping, **variables: str
-    ) -> None:
+    def __init__(self, name: str, notebook: NotebookNode, settings: dict, **variables: str) -> None:
         self.name, self.notebook, self.variables = name, notebook, variables
         parameters = {key: settings[key] for key in parameter_names(notebook) if key in settings}
         self.execution = Execution(notebook, f"{name}.ipynb", parameters)
@@ -55,19 +51,17 @@ class Chapter:
         return run if run and are_unchanged(run.notebook.metadata.inputs) else None
 
     def execute(self, store: Store) -> Run:
-        archive = io.BytesIO()
         with tempfile.TemporaryDirectory(prefix="r2dt-", ignore_cleanup_errors=True) as folder:
             for kind in ARTIFACTS:
                 Path(folder, kind).mkdir()
             executed = self.execution.run(Path(folder), store, **self.variables)
-            own = {cell.id for cell in self.notebook.cells}
-            outputs = [cell.outputs for cell in _code(executed) if cell.id in own]
-            with zipfile.ZipFile(archive, "w") as packed:
-                packed.writestr("run.json", json.dumps([executed.metadata, outputs]))
-                for path in (path for kind in ARTIFACTS for path in Path(folder, kind).iterdir()):
-                    packed.writestr(path.relative_to(folder).as_posix(), path.read_bytes())
-        run = self._unpack(archive.getvalue(), is_reused=False)
-        store.put(self._key(), archive.getvalue())
+            saved = (path for kind in ARTIFACTS for path in Path(folder, kind).iterdir())
+            files = {f"{p.parent.name}/{p.name}": b64encode(p.read_bytes()).decode() for p in saved}
+        own = {cell.id for cell in self.notebook.cells}
+        outputs = [cell.outputs for cell in _code(executed) if cell.id in own]
+        archive = json.dumps([executed.metadata, outputs, files]).encode()
+        run = self._unpack(archive, is_reused=False)
+        store.put(self._key(), archive)
         return run
 
     def _key(self) -> str:
@@ -78,10 +72,9 @@ class Chapter:
 
     def _unpack(self, archive: bytes, is_reused: bool) -> Run:
         """Put stored outputs under today's prose."""
-        with zipfile.ZipFile(io.BytesIO(archive)) as packed:
-            files = {name: packed.read(name) for name in packed.namelist()}
         notebook = copy.deepcopy(self.notebook)
-        notebook.metadata, outputs = nbformat.from_dict(json.loads(files.pop("run.json")))
+        notebook.metadata, outputs, encoded = nbformat.from_dict(json.loads(archive))
+        files = {name: b64decode(content) for name, content in encoded.items()}
         for count, (cell, shown) in enumerate(zip(_code(notebook), outputs, strict=True), 1):
             cell.outputs, cell.execution_count = shown, count
         check_answers(f"{self.name}.ipynb", notebook)

@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from numbers import Real
+from string import Template
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
+from r2dt_tools.book import static_text
 from r2dt_tools.book.latex_text import latex_text
 
 # How many characters fit across the page of LaTeX's article class, at each size.
@@ -81,10 +83,8 @@ class Table:
             if len(cells) == 1:
                 return f'<{tag} class="p" colspan="{len(self.align)}">{_html(cells[0])}</{tag}>'
             pairs = zip(cells, self.align, strict=True)
-            return "".join(
-                f'<{tag} class="{side}{_length(cell)}">{_html(cell)}</{tag}>'
-                for cell, side in pairs
-            )
+            tags = [f'<{tag} class="{side}{_length(c)}">{_html(c)}</{tag}>' for c, side in pairs]
+            return "".join(tags)
 
         body = "\n".join(
             f'<tr class="group">{line(row.cells, "th")}</tr>'
@@ -102,10 +102,8 @@ class Table:
 
         def line(cells: Row, font: str = "") -> str:
             if len(cells) == 1:
-                kind = r"p{0.85\linewidth}" if shares else "l"
-                return (
-                    rf"\multicolumn{{{len(self.align)}}}{{{kind}}}{{\bfseries {_latex(cells[0])}}}"
-                )
+                span, kind = len(self.align), r"p{0.85\linewidth}" if shares else "l"
+                return rf"\multicolumn{{{span}}}{{{kind}}}{{\bfseries {_latex(cells[0])}}}"
             fills = [r"\leftskip\fill" if shares and side == "r" else "" for side in self.align]
             return " & ".join(fill + font + _latex(x) for fill, x in zip(fills, cells, strict=True))
 
@@ -117,17 +115,13 @@ class Table:
                 body += [rf"{line(row)} \\*", line(notes, r"\itshape") + r" \\"]
             else:
                 body.append(rf"{line(row)} \\")
-        return "\n".join(
-            [
-                r"% Needs \usepackage[T1]{fontenc} and \usepackage{booktabs,longtable}.",
-                rf"{{{size}\setlength{{\tabcolsep}}{{{3 if size == LATEX_SIZES[70] else 2}pt}}",
-                rf"\begin{{longtable}}{{{columns or self.align.replace('p', 'l')}}}",
-                rf"\caption*{{{_latex(caption)}}} \\",
-                rf"\toprule {line(self.header)} \\ \midrule \endhead",
-                r"\bottomrule \endfoot",
-                *body,
-                "\\end{longtable}}\n",
-            ]
+        return Template(static_text("table.tex")).substitute(
+            size=size,
+            gap=3 if size == LATEX_SIZES[70] else 2,
+            columns=columns or self.align.replace("p", "l"),
+            caption=_latex(caption),
+            header=line(self.header),
+            body="".join(f"{row}\n" for row in body),
         )
 
     def _fit(self) -> tuple[str, list[float]]:

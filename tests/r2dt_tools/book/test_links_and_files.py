@@ -10,7 +10,7 @@ from markdown_it import MarkdownIt
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from r2dt import plots
-from r2dt_tools.book import chapters, display, handout
+from r2dt_tools.book import chapters, display, handout, links
 from r2dt_tools.output import write_whole
 from tests.conftest import ROOT
 
@@ -29,22 +29,22 @@ NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
     ],
 )
 def test_a_link_is_aimed_at_what_it_names(words, page, address):
-    assert chapters.flatten_links(f"[{words}]({page})") == f'<a href="{address}">{words}</a>'
+    assert links.flatten_links(f"[{words}]({page})") == f'<a href="{address}">{words}</a>'
 
 
 def test_every_term_that_is_linked_is_in_the_glossary():
     texts = [path.read_text(encoding="utf-8") for path in ROOT.glob("book/*.md")]
     texts += [cell.source for path in NOTEBOOKS for cell in chapters.read(path).cells]
-    unaimed = re.findall(r"\[([^\]]*)\]\(glossary\.md\)", chapters.flatten_links("\n".join(texts)))
+    unaimed = re.findall(r"\[([^\]]*)\]\(glossary\.md\)", links.flatten_links("\n".join(texts)))
     assert [words for words in unaimed if "glossary" not in words.lower()] == []
 
 
 def test_links_to_pages_that_are_left_out_become_text():
     text = "[a](../book/api.md#x), [contour](../book/glossary.md), [b](../notebooks/kept.ipynb)"
-    text = chapters.flatten_links(f"{text}, [Table 3](kept.ipynb), [c](https://example.org/c.md)")
+    text = links.flatten_links(f"{text}, [Table 3](kept.ipynb), [c](https://example.org/c.md)")
     said = new_output("display_data", {"text/markdown": text})
     page = new_notebook(cells=[new_markdown_cell(text), new_code_cell(outputs=[said])])
-    prose, code = chapters.keep_links_to({"kept"}, page).cells
+    prose, code = links.keep_links_to({"kept"}, page).cells
     assert prose.source == code.outputs[0].data["text/markdown"]
     assert prose.source == (
         'a, contour, [b](kept.ipynb), <a href="kept.html#table-3">Table 3</a>, '

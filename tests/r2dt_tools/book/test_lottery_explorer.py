@@ -10,8 +10,7 @@ import pytest
 import r2dt
 from r2dt import Answers, Attitude, Interview, Lottery, OutcomeAnswers, R2DTUtility
 from r2dt.elicitation.diagnostics import LIMITS, NOISE
-from r2dt_tools.book import explorers
-from r2dt_tools.book.display import static_text
+from r2dt_tools.book import explorers, static_text
 
 pytestmark = pytest.mark.full
 OUTCOMES = "efficacy", "toxicity"

@@ -8,8 +8,7 @@ from matplotlib.path import Path
 
 import r2dt
 from r2dt import Attitude, R2DTUtility
-from r2dt_tools.book import explorers
-from r2dt_tools.book.display import static_text
+from r2dt_tools.book import explorers, static_text
 
 PIXEL = 0.006  # of the chart, as a probability
 # Each slider's least, most and step: both attitudes, and then the weights.

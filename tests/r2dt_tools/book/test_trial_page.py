@@ -10,8 +10,7 @@ from playwright.sync_api import expect
 
 import r2dt
 from r2dt.designs.safety_warnings import NEAR_CUTOFF, NEAR_TIE
-from r2dt_tools.book import explorers
-from r2dt_tools.book.display import static_text
+from r2dt_tools.book import explorers, static_text
 
 pytestmark = pytest.mark.full
 MARGIN = 0.005
