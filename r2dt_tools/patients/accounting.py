@@ -10,10 +10,10 @@ from collections.abc import Iterable, Iterator
 
 from r2dt.declaration import PatientFile, key
 from r2dt.errors import InputError
-from r2dt_tools.patients.cells import Reader, can_read
+from r2dt_tools.patients.cells import Reader, can_read, count_and_share
 from r2dt_tools.patients.columns import DECLARE, Column
 from r2dt_tools.patients.headings import letters
-from r2dt_tools.patients.patient_checks import LEFT_OUT, is_status
+from r2dt_tools.patients.patient_checks import LEFT_OUT, could_exclude_all, is_status
 from r2dt_tools.patients.patient_table import Table
 from r2dt_tools.patients.sheets import Sheet
 
@@ -31,6 +31,9 @@ def account(table: Table, used: list[Column], needed: Needed, declared: PatientF
 
     _refuse_swallowed(sheet, needed)
     doubts = [*_of_rows(sheet, skipped, heeded, needed), *_of_columns(heeded, needed)]
+    if lost := [row for row in table.rows if _is_a_lost_toxicity(sheet, row, needed)]:
+        fix = "check that the protocol leaves it out, as the doses may look safer without it"
+        doubts.append(f"'leave_out' drops a toxicity in {_rows(lost)}; {fix}")
     if unread := [repr(title) for title in sheet.others if not declared.ignores(title)]:
         read = f"only the {'hidden ' * sheet.is_hidden}sheet {sheet.title!r} was read"
         fix = f"move any patients into it, and list the other sheets under 'ignore' {DECLARE}"
@@ -42,6 +45,13 @@ def account(table: Table, used: list[Column], needed: Needed, declared: PatientF
     names += [_rows(skipped)] if skipped else []
     names += [f"the units in row {table.units}"] if table.units else []
     return f"Not used: {', '.join(names)}." if names else ""
+
+
+def _is_a_lost_toxicity(sheet: Sheet, row: int, needed: Needed) -> bool:
+    column, read = needed[2]
+    if row in column.cells or not can_read(read, cell := sheet.cell(row, column.position)):
+        return False
+    return bool(count_and_share(cell)[0] if read is count_and_share else read(cell))
 
 
 def _refuse_swallowed(sheet: Sheet, needed: Needed) -> None:
@@ -92,6 +102,8 @@ def _of_columns(unused: list[Column], needed: Needed) -> Iterator[str]:
             doubts[column.name] = f"{column} has no heading, and is filled in {_rows(filled)}"
         elif is_status(column) and column not in copies:
             doubts[column.name] = f"{column} sorts the patients by {column.listed()}"
+        elif could_exclude_all(column):
+            doubts[column.name] = f"{column} has {column.listed()} for every patient"
     if doubts:
         yield (
             f"some columns were not used: {'; '.join(doubts.values())}. If one marks patients who "

@@ -40,18 +40,19 @@ def outcome(name: str, cell: str, meanings: Mapping[str, int | None] | None = No
     text = key(cell)
     if text in (known := meanings or WORDS):
         return known[text]
+    leave_out = "; if this patient does not count, see 'leave_out' there"
     if meanings:
         raise ValueError(
             f"{name} is {cell!r:.60}, which the study's patient_file does not list; correct it, "
-            f"or add it to the 'event', 'no_event' or 'pending' of {name}"
+            f"or add it to the 'event', 'no_event' or 'pending' of {name}{leave_out}"
         )
     pending = "write pending if it is not yet known"
     if not text:
         raise ValueError(f"{name} is missing; fill it in, or {pending}")
-    counts = "; a table of counts needs a column 'n' of patients" if text.isdigit() else ""
+    hint = "; a table of counts needs a column 'n' of patients" if text.isdigit() else leave_out
     raise ValueError(
         f"{name} is {cell!r:.60}; write 1 or 0, yes or no, TRUE or FALSE, or {pending}, or list "
-        f"the column's codes in the study's patient_file{counts}"
+        f"the column's codes in the study's patient_file{hint}"
     )
 
 

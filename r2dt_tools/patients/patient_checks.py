@@ -12,6 +12,7 @@ from r2dt_tools.patients.headings import codes_doubt, letters
 
 NO_LABEL = ("", "na", "nan", "none", "unknown", "tbc", "tbd")
 LEFT_OUT = r"(not|non|in|un)(dlt)?(evaluable|assessable)|^(withdrawn|excluded|replaced|screenfail)"
+OUT_HEADING = rf"{LEFT_OUT}|(not|non|in)eligible|^(exclude|withdrew|dropout|discontinued|backfill)"
 ANSWERS = {"1", "0", "x", "t", "f", *WORDS} - {"pending"}
 
 
@@ -94,6 +95,16 @@ def is_status(column: Column) -> bool:
     are_codes = len(groups) < len(cells) and not all(re.search(r"\d\d", each) for each in groups)
     has_answer = bool(groups & {"", *ANSWERS} - {"1"})
     return len({WORDS.get(each, each) for each in groups}) in (2, 3) and (are_codes or has_answer)
+
+
+def could_exclude_all(column: Column) -> bool:
+    """Whether every cell says no, or says yes under a heading such as ``withdrawn``."""
+    answers = {WORDS.get(each := _group(cell, None), each) for cell in column.cells.values()}
+    if re.search(OUT_HEADING, letters(column.heading.name)):
+        return bool(answers & {1, "x", "t"})
+    if column.role == "evaluable":
+        return answers in ({0}, {"f"}, {"ne"}, {""})
+    return column.role is None and answers == {0}
 
 
 def _group(cell: str, role: str | None) -> str:

@@ -2,7 +2,6 @@ import io
 import json
 import os
 import sys
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -121,7 +120,7 @@ def test_an_interrupted_write_leaves_the_old_result(cli, tmp_path, monkeypatch):
         path.write_text("half")
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(Path, "write_bytes", interrupted)
+    monkeypatch.setattr("r2dt_tools.output._write", interrupted)
     assert cli(*SMALL, "--out", out)[0] == 130
     assert list(tmp_path.iterdir()) == [out] and out.read_text() == "old"
 

@@ -162,6 +162,47 @@ def test_an_ordinary_file_draws_no_warning(read, declared, patients):
     assert record.counts.patients.sum() == patients and record.summary.endswith("'notes', row 1.")
 
 
+@pytest.mark.parametrize("declared", [DECLARED, {}])
+@pytest.mark.parametrize(
+    "status",
+    [
+        *("evaluable,no", "DLT evaluable?,0", "evaluable,", "withdrawn,yes", "Withdrawn,1"),
+        *("Not evaluable,X", "outcomes_complete,0", "SAFFL,N", "Discontinued,TRUE"),
+    ],
+)
+def test_a_status_that_every_patient_shares_draws_a_warning(read, declared, status):
+    name, cell = status.split(",")
+    text = f"{NAMES},{name} | 1,20,0,N,{cell} | 2,20,1,N,{cell} | 3,20,0,N,{cell}"
+    with pytest.warns(UserWarning, match=f"has '{cell}' for every patient"):
+        assert gives(read(text, declared), "1NEN")
+    assert gives(read(text, declared, ignore=[name]), "1NEN")
+
+
+@pytest.mark.parametrize(
+    "status",
+    ["evaluable,Y", "SAFFL,Y", "withdrawn,no", "withdrawn,", "stage,1", "cohort,0", "drug,A"],
+)
+def test_a_harmless_column_that_every_patient_shares_draws_none(read, status):
+    name, cell = status.split(",")
+    assert gives(read(f"{NAMES},{name} | 1,20,0,N,{cell} | 2,20,1,N,{cell}"), "1NE")
+
+
+def test_a_toxicity_that_is_left_out_draws_a_warning(read):
+    rows = "1,20,0,N,Y | 2,20,NE,Y,N | 3,20,NE,N,N | 4,20,NE,?,N | 5,20,NE,1,N | 6,20,0,Y,Y"
+    marks = {"column": "PP", "values": ["N"]}
+    with pytest.warns(UserWarning, match="'leave_out' drops a toxicity in rows 3, 6;"):
+        assert gives(read(f"{NAMES},PP | {rows}", leave_out=marks), "1NT")
+    counts = "dose,n,response,DLT,PP | 20,3,1,1,Y | 30,3,0,0,N | 40,3,0,2/3,N"
+    with pytest.warns(UserWarning, match="drops a toxicity in row 4;"):
+        read(counts, count="n", toxicity="DLT", leave_out=marks)
+
+
+@pytest.mark.parametrize("row", ["1,20,NE,N", "1,20,0,NE"])
+def test_an_unknown_code_is_told_of_leave_out(read, row):
+    with pytest.raises(InputError, match="is 'NE'.*if this patient does not count.*'leave_out'"):
+        read(f"{NAMES} | {row}")
+
+
 def test_many_columns_draw_one_warning_whose_advice_ends_it(tmp_path):
     log = tmp_path / "log.xlsx"
     book_of(Log='Sex,dose,eff,tox,Site: "A" | M,10,0,0,a | M,10,0,0,b,x | F,10,1,0,b').save(log)

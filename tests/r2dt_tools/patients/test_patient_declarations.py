@@ -217,7 +217,7 @@ def test_a_mark_that_may_have_been_meant_draws_a_warning(read, others):
 def test_one_column_can_hold_both_marks(read):
     marks = {"leave_out": "replaced", "backfill": "backfill"}
     declared = {part: {"column": "X", "values": value} for part, value in marks.items()}
-    rows = "D,E,T,X | 20,0,0,ongoing | 20,1,0,completed | 20,0,1,replaced | 10,0,0,backfil"
+    rows = "D,E,T,X | 20,0,0,ongoing | 20,1,0,completed | 20,1,0,replaced | 10,0,0,backfil"
     assert gives(read(f"{rows}l", **declared), "1N 2NE")
     with pytest.warns(UserWarning, match="'backfil'; .* under 'leave_out' or 'backfill'"):
         read(rows, **declared)
@@ -311,7 +311,7 @@ def random_export(pick):
 
 @pytest.mark.parametrize("form", [",", ";", "\t", "|", "xlsx"])
 def test_a_trial_in_any_layout_comes_back_from_its_declaration(tmp_path, form):
-    warnings.filterwarnings("ignore", ".*Windows-1252")
+    warnings.filterwarnings("ignore", ".*(Windows-1252|drops a toxicity)")
     pick = random.Random(f"layouts {form}")
     for _ in range(8 if form == "xlsx" else 40):
         patients, current, rows, declared = random_export(pick)
