@@ -114,10 +114,8 @@ def join_pages(site: Path) -> str:
 
 def _front_matter(book: BeautifulSoup, menu: list[Tag], names: list[str]) -> Tag:
     front, files = _tag(book, "div", "", **{"class": "r2dt-front"}), iter(names)
-    title = book.select(".logo__title")[0].text.strip()
-    book.select("title")[0].string = title
-    front.append(_tag(book, "h1", title))
-    front.append(_tag(book, "p", NOTICE))
+    book.select("title")[0].string = title = book.select(".logo__title")[0].text.strip()
+    front.extend([_tag(book, "h1", title), _tag(book, "p", NOTICE)])
     for entry in menu:
         if entry.name == "a":
             front.append(_tag(book, "a", entry.text.strip(), href=f"#{next(files)}"))

@@ -88,9 +88,8 @@ def run_all(chapters: list[Chapter], store: Store) -> dict[str, Run]:
         say(f"Reusing {', '.join(runs)}")
     rank = {name: position for position, name in enumerate(LONGEST)}
     waiting = [chapter for chapter in reversed(chapters) if chapter.name not in runs]
-    if waiting:
-        runs |= _execute(sorted(waiting, key=lambda each: rank.get(each.name, len(rank))), store)
-    return runs
+    waiting.sort(key=lambda chapter: rank.get(chapter.name, len(rank)))
+    return runs | _execute(waiting, store) if waiting else runs
 
 
 def _execute(chapters: list[Chapter], store: Store) -> dict[str, Run]:

@@ -29,19 +29,18 @@ def main(argv: Sequence[str] | None = None) -> int:
             # A file or a pipe gets UTF-8, as with --out. A terminal shows what its code page can.
             encoding = stream.encoding if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
-    options = vars(build_parser().parse_args(argv))
-    command = options.pop("command")
-    home = options.pop("home")
+    flags = build_parser().parse_args(argv)
+    command, home = vars(flags).pop("command"), vars(flags).pop("home")
 
     # A termination unwinds like Ctrl-C, which removes partial files.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        if "style" in options and "figure" in options and not options["figure"]:
+        if "figure" in flags and flags.style is not None and not flags.figure:
             raise InputError("--style is for a figure; add --figure FILE")
         with warnings.catch_warnings():
             warnings.showwarning = _print_warning
             # Imported late, so that --help answers at once.
-            getattr(import_module(f"r2dt_tools.cli.{home}"), f"run_{command}")(**options)
+            getattr(import_module(f"r2dt_tools.cli.{home}"), f"run_{command}")(flags)
         return 0
     except ModuleNotFoundError as error:
         message, status = f"this needs {error.name}; {BOOK_EXTRA}", 2

@@ -2,8 +2,8 @@
 
 import sys
 import warnings
+from argparse import Namespace
 from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
 
@@ -14,74 +14,39 @@ from r2dt_tools.cli import output
 from r2dt_tools.patients.patient_file import read_patients
 
 
-def run_next(
-    study: str,
-    design: str | None,
-    outcomes: str | None,
-    patients: Path | None,
-    form: str,
-    out: Path | None,
-    figure: Path | None = None,
-    style: str | None = None,
-) -> None:
-    output.check_out(out, study, patients)
-    output.check_out(figure, study, patients, out)
+def run_next(flags: Namespace) -> None:
+    output.check(flags, flags.study, flags.patients)
     # Doubts about the input join the decision's own warnings, where a script will look for them.
     with warnings.catch_warnings(record=True) as doubts:
         warnings.simplefilter("always", UserWarning)
-        chosen = r2dt.load_study(study).design(design)
-        so_far, opening = _so_far(outcomes, patients, chosen.trial, form)
-    decision = chosen.decide(so_far)
+        design = r2dt.load_study(flags.study).design(flags.design)
+        so_far, opening = _so_far(flags, design.trial)
+    decision = design.decide(so_far)
     noted = dict.fromkeys(str(doubt.message) for doubt in doubts)
     decision = replace(decision, warnings=(*noted, *decision.warnings))
-    _draw(figure, style, "beliefs", chosen, so_far)
-    text = output.as_json(decision.to_dict()) if form == "json" else decision_text(decision)
-    output.emit(opening + text, out)
-    for warning in decision.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+    output.draw(flags, "beliefs", design, so_far)
+    text = output.as_json(decision.to_dict()) if flags.form == "json" else decision_text(decision)
+    output.emit(opening + text, flags.out, decision.warnings)
 
 
-def run_paths(
-    study: str,
-    design: str | None,
-    outcomes: str | None,
-    patients: Path | None,
-    cohorts: int,
-    scenario: str | None,
-    figure: Path | None,
-    form: str,
-    out: Path | None,
-    style: str | None = None,
-) -> None:
-    output.check_out(out, study, patients)
-    output.check_out(figure, study, patients, out)
-    loaded = r2dt.load_study(study)
-    chosen, truth = loaded.design(design), None if scenario is None else loaded.scenario(scenario)
-    so_far, opening = _so_far(outcomes, patients, chosen.trial, form)
-    paths = r2dt.pathways(chosen, so_far, cohorts, truth)
-    _draw(figure, style, "pathway_grid", paths, chosen.trial)
-    text = paths_text(paths, chosen.trial) if form == "table" else output.records(paths, form)
-    output.emit(opening + text, out)
-    for warning in prior_warnings(chosen.trial, chosen.prior):
-        print(f"warning: {warning}", file=sys.stderr)
+def run_paths(flags: Namespace) -> None:
+    output.check(flags, flags.study, flags.patients)
+    study = r2dt.load_study(flags.study)
+    design, trial, form = study.design(flags.design), study.trial, flags.form
+    truth = None if flags.scenario is None else study.scenario(flags.scenario)
+    so_far, opening = _so_far(flags, trial)
+    paths = r2dt.pathways(design, so_far, flags.cohorts, truth)
+    output.draw(flags, "pathway_grid", paths, trial)
+    text = opening + paths_text(paths, trial) if form == "table" else output.in_pieces(paths, form)
+    output.emit(text, flags.out, prior_warnings(trial, design.prior))
 
 
-def _draw(figure: Path | None, style: str | None, plot: str, *arguments: object) -> None:
-    if figure:  # the plots are imported only now, as they need the book extra
-        from r2dt import plots
-
-        with plots.styled(style):
-            plots.style.save(getattr(plots, plot)(*arguments), figure)
-
-
-def _so_far(
-    outcomes: str | None, patients: Path | None, trial: Trial, form: str
-) -> tuple[str | Counts, str]:
+def _so_far(flags: Namespace, trial: Trial) -> tuple[str | Counts, str]:
     """The outcomes, and the words on what was read with which a table opens."""
-    if not patients:
-        return outcomes or "", ""
-    record = read_patients(patients, trial)
-    if form == "table":
+    if not flags.patients:
+        return flags.outcomes or "", ""
+    record = read_patients(flags.patients, trial)
+    if flags.form == "table":
         return record.counts, f"{record}\n\n"
     print(record, file=sys.stderr)  # JSON and CSV have no place for it
     return record.counts, ""

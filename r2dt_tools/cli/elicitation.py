@@ -4,7 +4,7 @@ import math
 import shlex
 import sys
 import warnings
-from pathlib import Path
+from argparse import Namespace
 from typing import Any
 
 import yaml
@@ -23,12 +23,10 @@ from r2dt_tools.cli import output
 from r2dt_tools.interview.interview_file import write_interview
 
 
-def run_interview(efficacy_reference: str, toxicity_reference: str, out: Path) -> None:
-    references = (
-        _reference("--efficacy-reference", efficacy_reference),
-        _reference("--toxicity-reference", toxicity_reference),
-    )
-    questions, answers = write_interview(Interview(*references), out)
+def run_interview(flags: Namespace) -> None:
+    efficacy = _reference("--efficacy-reference", flags.efficacy_reference)
+    toxicity = _reference("--toxicity-reference", flags.toxicity_reference)
+    questions, answers = write_interview(Interview(efficacy, toxicity), flags.out)
     print(f"Print {questions} for the clinician, and write the answers into {answers}.")
     print(f"Then run: r2dt elicit {shlex.quote(str(answers))}")
 
@@ -40,23 +38,16 @@ def _reference(flag: str, text: str) -> float:
         raise InputError(f"{flag}: {describe(error.errors()[0])}") from None
 
 
-def run_elicit(
-    answers: Path, figure: Path | None, form: str, out: Path | None, style: str | None = None
-) -> None:
-    output.check_out(out, answers)
-    output.check_out(figure, answers, out)
+def run_elicit(flags: Namespace) -> None:
+    output.check(flags, flags.answers)
     with warnings.catch_warnings(action="ignore", category=FitWarning):  # the report gives them
-        fit = elicit_file(answers)
-    if figure:
-        from r2dt import plots
-
-        with plots.styled(style):
-            plots.style.save(plots.elicited_fit(fit), figure)
+        fit = elicit_file(flags.answers)
+    output.draw(flags, "elicited_fit", fit)
     print(fit_text(fit), end="\n\n", file=sys.stderr, flush=True)
     entry = fit.to_dict()
     in_yaml = yaml.safe_dump(_for_people(entry), sort_keys=False, default_flow_style=None, width=99)
-    output.emit(output.as_json(entry) if form == "json" else in_yaml, out)
-    named = {"utility": {"kind": "elicited", "answers": answers.as_posix()}}
+    output.emit(output.as_json(entry) if flags.form == "json" else in_yaml, flags.out)
+    named = {"utility": {"kind": "elicited", "answers": flags.answers.as_posix()}}
     line = yaml.safe_dump(
         named, sort_keys=False, default_flow_style=None, width=math.inf, allow_unicode=True
     )

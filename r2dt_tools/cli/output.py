@@ -2,27 +2,39 @@
 
 import json
 import sys
-from collections.abc import Iterator
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import pandas as pd
 
+import r2dt_tools
 from r2dt_tools.output import check_writable, to_csv, write_whole
 
 ROWS_AT_ONCE = 50_000
 
 
-def check_out(out: Path | None, *inputs: str | Path | None) -> None:
-    if out:
-        check_writable(out, *inputs)
+def check(flags: Namespace, *inputs: str | Path | None) -> None:
+    """Refuse a bad ``--out``, ``--figure`` or ``--style`` before the long work."""
+    if flags.out:
+        check_writable(flags.out, *inputs)
+    if getattr(flags, "figure", None):
+        check_writable(flags.figure, *inputs, flags.out)
+        with r2dt_tools.styled(flags.style):
+            pass
+
+
+def draw(flags: Namespace, plot: str, *arguments: object) -> None:
+    """Save the plot of this name, if a figure was asked for."""
+    if flags.figure:
+        from r2dt import plots  # only now, as it needs the book extra
+
+        with r2dt_tools.styled(flags.style):
+            r2dt_tools.save(getattr(plots, plot)(*arguments), flags.figure)
 
 
 def as_json(content: object) -> str:
     return json.dumps(content, indent=2, allow_nan=False) + "\n"
-
-
-def records(table: pd.DataFrame, form: str) -> str:
-    return "".join(in_pieces(table, form))
 
 
 def in_pieces(table: pd.DataFrame, form: str) -> Iterator[str]:
@@ -37,9 +49,11 @@ def in_pieces(table: pd.DataFrame, form: str) -> Iterator[str]:
     yield "" if form == "csv" else "\n]\n"
 
 
-def emit(text: str | Iterator[str], out: Path | None) -> None:
+def emit(text: str | Iterator[str], out: Path | None, warnings: Iterable[str] = ()) -> None:
     if out:
         write_whole(out, text)
     else:
         sys.stdout.writelines([text] if isinstance(text, str) else text)
         sys.stdout.flush()
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)

@@ -1,7 +1,8 @@
 """The commands and their flags."""
 
-from argparse import SUPPRESS, ArgumentParser
+from argparse import ArgumentParser
 from pathlib import Path
+from typing import Any
 
 from r2dt import __version__
 from r2dt.files.bundled import STUDIES
@@ -26,12 +27,9 @@ def build_parser() -> ArgumentParser:
         return added
 
     book = command("book", "publishing", "execute the notebooks and build the book")
-    folders = f"default: {BOOK_FOLDER}, or <the study's name>-book"
-    book.add_argument("--out", default=BOOK_FOLDER, metavar="DIR", help=folders)
+    _add_folder(book, f"default: {BOOK_FOLDER}, or <the study's name>-book", default=BOOK_FOLDER)
     _add_run(book, trials=BOOK_TRIALS)
-    book.add_argument(
-        "--only", action="append", metavar="CHAPTER", help="execute only this chapter; repeatable"
-    )
+    _add_list(book, "--only", "CHAPTER", "execute only this chapter; repeatable")
     _add_edition(book)
     book.add_argument(
         "--pdf",
@@ -45,9 +43,7 @@ def build_parser() -> ArgumentParser:
 
     figure = command("figure", "publishing", "regenerate single figures and tables of the book")
     figure.add_argument("names", nargs="+", metavar="NAME", help="such as figure-4 or table-a2")
-    figure.add_argument(
-        "--out", type=Path, default=Path("_build"), metavar="DIR", help="default: _build"
-    )
+    _add_folder(figure, "default: _build", type=Path, default=Path("_build"))
     _add_run(figure, trials=BOOK_TRIALS)
     _add_edition(figure)
 
@@ -55,10 +51,8 @@ def build_parser() -> ArgumentParser:
     _add_study(simulate)
     _add_run(simulate, trials=2000)
     simulate.add_argument("--workers", type=int, default=1, help="processes; -1 for every core")
-    for name in "design", "scenario":
-        simulate.add_argument(
-            f"--{name}", action="append", metavar="NAME", help="repeatable; default: all"
-        )
+    _add_list(simulate, "--design", "NAME", "repeatable; default: all")
+    _add_list(simulate, "--scenario", "NAME", "repeatable; default: all")
     simulate.add_argument(
         "--by-sample-size", action="store_true", help="rows for a trial ending after each cohort"
     )
@@ -72,9 +66,7 @@ def build_parser() -> ArgumentParser:
     tune.add_argument(
         "--wrong-stops", required=True, metavar="RATE", help="the most allowed, such as 10%%"
     )
-    tune.add_argument(
-        "--keep", action="append", default=[], metavar="KEY", help="a threshold not to change"
-    )
+    _add_list(tune, "--keep", "KEY", "a threshold not to change", default=[])
     _add_run(tune, trials=2000)
     _add_figure(tune, "the trade")
     _add_output(tune, "table", "json")
@@ -82,7 +74,7 @@ def build_parser() -> ArgumentParser:
     next_dose = command("next", "decisions", "choose the next dose from the outcomes so far")
     _add_study(next_dose)
     _add_trial_so_far(next_dose, required=True)
-    _add_figure(next_dose, "the patients and the posteriors", SUPPRESS)
+    _add_figure(next_dose, "the patients and the posteriors")
     _add_output(next_dose, "table", "json")
 
     paths = command(
@@ -100,9 +92,7 @@ def build_parser() -> ArgumentParser:
         interview.add_argument(
             f"--{outcome}-reference", required=True, metavar="P", help="such as 0.35 or 35%%"
         )
-    interview.add_argument(
-        "--out", type=Path, required=True, metavar="DIR", help="for questions.html and answers.yml"
-    )
+    _add_folder(interview, "for questions.html and answers.yml", type=Path, required=True)
 
     elicit = command("elicit", "elicitation", "fit a utility to a clinician's answers")
     elicit.add_argument("answers", type=Path, metavar="ANSWERS", help="an answers file")
@@ -111,12 +101,7 @@ def build_parser() -> ArgumentParser:
 
     report = command("report", "publishing", "write a study's design report as one HTML file")
     report.add_argument("study", metavar="STUDY", help=STUDY_HELP)
-    report.add_argument(
-        "--out",
-        type=Path,
-        metavar="DIR",
-        help="for report.html; default: <the study's name>-report",
-    )
+    _add_folder(report, "for report.html; default: <the study's name>-report", type=Path)
     _add_run(report, trials=2000)
     _add_trial_so_far(report, required=False)
 
@@ -137,10 +122,17 @@ def _add_run(parser: ArgumentParser, trials: int) -> None:
     parser.add_argument("--seed", type=int, default=DEFAULT_SEED, help=f"default: {DEFAULT_SEED}")
 
 
-def _add_figure(parser: ArgumentParser, what: str, default: str | None = None) -> None:
-    words = f"draw {what}: PNG, PDF or SVG"
-    parser.add_argument("--figure", type=Path, default=default, metavar="FILE", help=words)
-    parser.add_argument("--style", default=SUPPRESS, help=STYLE_HELP)
+def _add_list(parser: ArgumentParser, flag: str, name: str, words: str, **options: Any) -> None:
+    parser.add_argument(flag, action="append", metavar=name, help=words, **options)
+
+
+def _add_folder(parser: ArgumentParser, words: str, **options: Any) -> None:
+    parser.add_argument("--out", metavar="DIR", help=words, **options)
+
+
+def _add_figure(parser: ArgumentParser, what: str) -> None:
+    parser.add_argument("--figure", type=Path, metavar="FILE", help=f"draw {what}: PNG, PDF or SVG")
+    parser.add_argument("--style", help=STYLE_HELP)
 
 
 def _add_edition(parser: ArgumentParser) -> None:

@@ -1,7 +1,6 @@
 """The commands that judge a design by simulation."""
 
-import sys
-from pathlib import Path
+from argparse import Namespace
 from textwrap import fill
 
 import r2dt
@@ -14,69 +13,31 @@ SIMULATE_COLUMNS = [
     *("design", "scenario", "sample_size", "dose", "true_efficacy", "true_toxicity"),
     *("utility", "selected_pct", "selected_se", "mean_patients"),
 ]
-SHORT_REASONS = {
-    "high_toxicity": "toxic",
-    "low_efficacy": "futile",
-    "low_utility": "poor",
-    "mixed": "mixed",
-    "safeguard": "safeguard",
-}
+SHORT_REASONS = {"high_toxicity": "toxic", "low_efficacy": "futile", "low_utility": "poor"}
 
 
-def run_simulate(
-    study: str,
-    trials: int,
-    seed: int,
-    workers: int,
-    design: list[str] | None,
-    scenario: list[str] | None,
-    by_sample_size: bool,
-    form: str,
-    out: Path | None,
-) -> None:
-    output.check_out(out, study)
-    loaded = r2dt.load_study(study)
-    designs, scenarios = loaded.pick_designs(design), loaded.pick_scenarios(scenario)
+def run_simulate(flags: Namespace) -> None:
+    output.check(flags, flags.study)
+    study, by_size = r2dt.load_study(flags.study), flags.by_sample_size
+    designs, scenarios = study.pick_designs(flags.design), study.pick_scenarios(flags.scenario)
     results = r2dt.simulate(
-        designs, scenarios, trials, seed, workers=workers, by_sample_size=by_sample_size
+        designs, scenarios, flags.trials, flags.seed, workers=flags.workers, by_sample_size=by_size
     )
-    if form == "table":
-        output.emit(results_text(results, by_sample_size), out)
+    if flags.form == "table":
+        output.emit(results_text(results, by_size), flags.out)
     else:
-        table = results.selection(by_sample_size)[SIMULATE_COLUMNS]
-        output.emit(output.in_pieces(table, form), out)
+        table = results.selection(by_size)[SIMULATE_COLUMNS]
+        output.emit(output.in_pieces(table, flags.form), flags.out)
 
 
-def run_tune(
-    study: str,
-    design: str | None,
-    wrong_stops: str,
-    trials: int,
-    seed: int,
-    keep: list[str],
-    figure: Path | None,
-    form: str,
-    out: Path | None,
-    style: str | None = None,
-) -> None:
-    output.check_out(out, study)
-    output.check_out(figure, study, out)
-    if figure:  # a missing library or a bad style is reported before the long work
-        from r2dt.plots import stopping_trade
-        from r2dt_tools.book.pictures import save
-        from r2dt_tools.book.style_sheets import styled
-
-        with styled(style):
-            pass
-    loaded = r2dt.load_study(study)
-    chosen, scenarios = loaded.design(design), loaded.pick_scenarios()
-    tuning = r2dt.tune(chosen, scenarios, wrong_stops, trials, seed, keep)
-    output.emit(output.as_json(tuning.to_dict()) if form == "json" else tuning_text(tuning), out)
-    for warning in tuning.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
-    if figure:
-        with styled(style):
-            save(stopping_trade(tuning), figure)
+def run_tune(flags: Namespace) -> None:
+    output.check(flags, flags.study)
+    study = r2dt.load_study(flags.study)
+    design, scenarios = study.design(flags.design), study.pick_scenarios()
+    tuning = r2dt.tune(design, scenarios, flags.wrong_stops, flags.trials, flags.seed, flags.keep)
+    text = output.as_json(tuning.to_dict()) if flags.form == "json" else tuning_text(tuning)
+    output.emit(text, flags.out, tuning.warnings)
+    output.draw(flags, "stopping_trade", tuning)
 
 
 def tuning_text(tuning: Tuning) -> str:
@@ -108,10 +69,11 @@ def results_text(results: Results, by_sample_size: bool) -> str:
     table[["responses", "toxicities"]] = summary[["responses", "toxicities"]]
     stops = results.stop_reasons(by_sample_size).groupby("reason")["pct"]
     key = ""
-    for reason, heading in SHORT_REASONS.items():
+    for reason, why in WHY_IT_STOPS.items():
         if (shares := stops.get_group(reason).to_numpy()).any():
+            heading = SHORT_REASONS.get(reason, reason)
             table[heading] = shares
-            key += f"{heading}: % with no dose because {WHY_IT_STOPS[reason]}.\n"
+            key += f"{heading}: % with no dose because {why}.\n"
     order = {name: place for place, name in enumerate(results.scenarios)}
     table = table.sort_values("scenario", key=lambda names: names.map(order), kind="stable")
     return (

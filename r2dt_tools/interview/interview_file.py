@@ -2,13 +2,14 @@
 
 from itertools import count
 from pathlib import Path
+from string import Template
 
 from r2dt.elicitation.answers import OUTCOMES
 from r2dt.elicitation.interview import Interview
 from r2dt.errors import InputError
 from r2dt.files.document import Document
-from r2dt.files.output import check_writable, write_whole
 from r2dt_tools.interview.questionnaire import questionnaire
+from r2dt_tools.output import check_writable, write_whole
 
 
 def write_interview(interview: Interview, folder: str | Path) -> tuple[Path, Path]:
@@ -23,15 +24,13 @@ def write_interview(interview: Interview, folder: str | Path) -> tuple[Path, Pat
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(
-            f"{folder}: cannot be a folder ({error.strerror}); choose another"
-        ) from None
+        cause = f"cannot be a folder ({error.strerror})"
+        raise InputError(f"{folder}: {cause}; choose another") from None
     check_writable(questions)
     check_writable(answers)
     if answers.exists() and not _is_untouched(answers):
-        raise InputError(
-            f"{answers}: may hold a clinician's answers; move it, or choose another folder"
-        )
+        fix = "move it, or choose another folder"
+        raise InputError(f"{answers}: may hold a clinician's answers; {fix}")
     write_whole(questions, questionnaire(interview))
     write_whole(answers, blank_answers(interview))
     return questions, answers
@@ -39,28 +38,18 @@ def write_interview(interview: Interview, folder: str | Path) -> tuple[Path, Pat
 
 def blank_answers(interview: Interview) -> str:
     """An answers file with null for every answer."""
-    lines = [
-        "# Replace each null with the answer to that question in questions.html, such as 45%.",
-        "# Delete the line of any question that was skipped. Then run: r2dt elicit answers.yml",
-    ]
-    number = count(1)
+    number, parts = count(1), {}
     for outcome in OUTCOMES:
-        reference = getattr(interview, f"{outcome}_reference")
-        lines += [f"{outcome}:", f"  reference: {reference}", "  lotteries:"]
-        lines += [
+        parts[outcome] = "\n".join(
             f"    - {{between: [{low}, {high}], certain: null}}  # question {next(number)}"
             for low, high in interview.lotteries(outcome)
-        ]
-    lines += ["trade_offs:  # pairs of equally good [efficacy, toxicity] points"]
-    lines += [
+        )
+    parts["trade_offs"] = "\n".join(
         f"  - [[{efficacy}, {toxicity}], [{other}, null]]  # question {next(number)}"
         for (efficacy, toxicity), other in interview.trade_offs()
-    ]
-    lines += [
-        "# For a stopping contour, put the last question's rates for E and T, and remove the #.",
-        "# stopping: {kind: utility_stop, efficacy: E, toxicity: T, p: 0.1}",
-    ]
-    return "\n".join(lines) + "\n"
+    )
+    blank = Path(__file__).with_name("answers.txt").read_text(encoding="utf-8")
+    return Template(blank).substitute(vars(interview) | parts)
 
 
 def _is_untouched(path: Path) -> bool:

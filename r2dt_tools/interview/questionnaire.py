@@ -67,9 +67,7 @@ def _patients(outcome: str, rate: float | None) -> str:
     full += f"M5 {5 + 10 * rows}h{10 * rest - 9}" if rest else ""
     everyone = "".join(f"M5 {5 + 10 * row}h91" for row in range(10))
     number = BLANK if rate is None else f"<b>{100 * rate:.4g}</b>"
-    described = (
-        "100 patients" if rate is None else f"100 patients, of whom {marked} {HAPPENS[outcome]}"
-    )
+    described = "100 patients" + ("" if rate is None else f", of whom {marked} {HAPPENS[outcome]}")
     return (
         f'<figure><svg viewBox="0 0 100 100" role="img" aria-label="{described}">'
         f'<path class="everyone" d="{everyone}"/><path class="{outcome}" d="{full}"/></svg>'

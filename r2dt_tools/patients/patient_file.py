@@ -31,6 +31,7 @@ USES = {
     "order": "order from {}",
 }
 MARKS = {"leave_out": "left out", "backfill": "counted as backfill"}
+ByRow = dict[int, int]
 
 
 @dataclass(frozen=True)
@@ -146,9 +147,7 @@ def _by_patient(table: Table, needed: Needed, trial: Trial) -> Counts:
     return trial.tally(patients)
 
 
-def _by_dose(
-    table: Table, kept: Named, doses: dict[int, int], trial: Trial
-) -> tuple[Counts, dict[int, int]]:
+def _by_dose(table: Table, kept: Named, doses: ByRow, trial: Trial) -> tuple[Counts, ByRow]:
     """The counts where each row holds counts, and the patients in each row."""
     size = kept["count"]
     sizes = dict(zip(doses, size.read(whole_number), strict=True))

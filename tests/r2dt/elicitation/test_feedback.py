@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 
 import r2dt
 from r2dt import Attitude, Elicited, InputError, R2DTUtility, plots
-from r2dt_tools.cli.elicitation import fit_text, run_elicit
+from r2dt_tools.cli.elicitation import fit_text
 
 ANSWERS = r2dt.data_file("interview-answers.yml").resolve()
 PAPER = R2DTUtility(Attitude(0.5, 2, 0.7, 0.7), Attitude(0.35, 2, 0.7, 0.7), 0.25, 0.15)
@@ -158,9 +158,9 @@ def test_people_get_rounded_figures_and_programs_get_all(cli, tmp_path):
     assert entry["utility"]["k_toxicity"] == pytest.approx(fit.utility.k_toxicity, abs=1e-7)
 
 
-def test_the_figure_takes_a_style(tmp_path):
-    for name, style, background in ("book", None, 1), ("dark", "dark_background", 0):
-        run_elicit(ANSWERS, path := tmp_path / f"{name}.png", "yaml", None, style)
+def test_the_figure_takes_a_style(cli, tmp_path):
+    for name, style, background in ("book", "book", 1), ("dark", "dark_background", 0):
+        cli("elicit", ANSWERS, "--figure", path := tmp_path / f"{name}.png", "--style", style)
         assert imread(path)[0, 0, :3].tolist() == [background] * 3
 
 

@@ -16,8 +16,8 @@ def test_pieces_join_into_the_whole(monkeypatch, paper, rows):
     monkeypatch.setattr(output, "ROWS_AT_ONCE", rows)
     table = r2dt.simulate({"=a\nb": paper.design()}, paper.scenarios, 2).selection()
     whole = table.to_json(orient="records", indent=2, double_precision=10)
-    assert output.records(table, "json") == f"{whole}\n"
-    assert output.records(table, "csv") == to_csv(table)
+    assert "".join(output.in_pieces(table, "json")) == f"{whole}\n"
+    assert "".join(output.in_pieces(table, "csv")) == to_csv(table)
 
 
 @pytest.mark.full

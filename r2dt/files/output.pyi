@@ -1,1 +1,0 @@
-from r2dt_tools.output import *  # noqa: F403
