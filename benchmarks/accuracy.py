@@ -13,8 +13,7 @@ from benchmarks.quadrature import SlowMarginal, slow_utility_below
 from benchmarks.sections import table
 from r2dt.designs.model_based import Design
 from r2dt.errors import AccuracyError
-from r2dt.files.study import Study
-from r2dt.files.study_file import load_study
+from r2dt.files.study_file import Study, load_study
 from r2dt.limits import DEFAULT_SEED
 from r2dt.models.logistic import LogisticPrior, Normal
 from r2dt.models.posterior import Posterior, Prior

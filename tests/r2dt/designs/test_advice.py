@@ -1,17 +1,17 @@
 """Rising one level at a time, and the warnings about records and advice that skip doses."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import r2dt
 from r2dt import measures
+from tests.conftest import ROOT
 
 STUDY = r2dt.load_study("recommended")
 DESIGN = STUDY.design()
-FIVE = r2dt.load_study(Path(__file__).with_name("five-doses.yml"))
+FIVE = r2dt.load_study(ROOT / "tests" / "five-doses.yml")
 LEAPS = "1EEN 2TNN 1TTN"  # but for the rule, from 20 to 40 mg/kg
 
 

@@ -77,7 +77,7 @@ def test_the_latex_compiles(site, tmp_path):
 @slow
 def test_pages_show_one_value_of_each_parameter_and_no_local_path(site):
     page = chapters.read(site / "_sources" / "method-comparison.ipynb")
-    settings = [cell.source for cell in page.cells if "\ntrials = " in cell.source]
+    settings = [cell.source for cell in page.cells if re.search(r"\ntrials = \d", cell.source)]
     assert len(settings) == 1 and f"trials = {FEW_TRIALS}  #" in settings[0]
     for path in site.glob("*.html"):
         text = path.read_text(encoding="utf-8")

@@ -76,7 +76,7 @@ def test_a_handout_has_the_books_order_and_numbers_and_hides_the_drawing(tmp_pat
     r2dt.hand_out(tmp_path, solutions=False)
     readme = (tmp_path / "README.md").read_text()
     assert re.findall(r"\]\((.*)\.ipynb\)", readme) == chapters.chapter_names(ROOT)
-    assert "| 3 | [One trial" in readme and "publishing.lab" in readme and "jupyter trust" in readme
+    assert "| 3 | [One trial" in readme and "book.lab" in readme and "jupyter trust" in readme
     copy = chapters.read(tmp_path / "one-trial.ipynb")
     nbformat.validate(copy)
     assert copy.cells[0].source.startswith("# 3. One trial")

@@ -11,7 +11,7 @@ from r2dt import plots
 from tests.awkward_study import DESIGN, SCENARIO
 from tests.conftest import ROOT
 
-FIVE_DOSES = ROOT / "tests" / "r2dt" / "designs" / "five-doses.yml"
+FIVE_DOSES = ROOT / "tests" / "five-doses.yml"
 
 
 @pytest.mark.slow
