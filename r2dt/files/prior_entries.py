@@ -12,10 +12,9 @@ from r2dt.files.document import Document
 from r2dt.models.beta import BetaPrior
 from r2dt.models.calibration import PriorMeaning
 from r2dt.models.flexible import LEAST_WEIGHT, MOST_WEIGHT, FlexiblePrior
-from r2dt.models.increasing import IncreasingPrior
+from r2dt.models.increasing import IncreasingPrior, PlateauPrior
 from r2dt.models.logistic import LogisticPrior, Normal
 from r2dt.models.outcome_model import OutcomeModel, check_one_for_each_dose
-from r2dt.models.plateau import PlateauPrior
 from r2dt.models.posterior import Prior
 from r2dt.trial import Trial
 from r2dt.values import InnerProbability, Positive, Value

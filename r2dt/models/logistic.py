@@ -100,12 +100,11 @@ class LogisticPrior(OutcomeModel):
 
     def sketch(self, trial: Trial, patients: Integers, events: Integers) -> OutcomePosterior:
         """As ``update``, and quicker for many data sets; see :mod:`r2dt.simulation.screening`."""
-        sketcher = _sketcher(self, trial)
+        sketcher = self._sketcher(trial)
         distinct, rows = distinct_rows(np.hstack([patients, events]))
         masses = sketcher.masses(patients[distinct], events[distinct])
         return OutcomePosterior(sketcher.grids, masses, rows)
 
-
-@remembered(2)  # one for each outcome
-def _sketcher(prior: LogisticPrior, trial: Trial) -> Sketcher:
-    return Sketcher(*prior._standardised(trial))
+    @remembered(2)  # one for each outcome
+    def _sketcher(self, trial: Trial) -> Sketcher:
+        return Sketcher(*self._standardised(trial))

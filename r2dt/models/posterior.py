@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pydantic
@@ -62,7 +62,7 @@ class Posterior:
             _data_sets=self._data_sets[rows],
         )
 
-    def utility_below(self, utility: Callable[[Floats, Floats], Floats], level: float) -> Floats:
+    def utility_below(self, utility: Callable[[Floats, Floats], Any], level: float) -> Floats:
         """The chance that the utility is below a level."""
         answers = self._answers[(utility, level) if is_own(utility) else object()]
         new = np.flatnonzero(np.isnan(answers[0, self._data_sets]))

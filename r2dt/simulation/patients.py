@@ -24,7 +24,8 @@ class LatentPatients:
         self, scenarios: Mapping[str, Scenario], trials: range, seed: int, independent: bool = False
     ) -> None:
         self._trials, self._seed = trials, seed
-        self._streams = [_stream(name) for name in scenarios] if independent else [0]
+        hashes = (hashlib.sha256(name.encode()).digest()[:8] for name in scenarios)
+        self._streams = [1 + int.from_bytes(each) for each in hashes] if independent else [0]
         self._efficacy = np.array([scenario.efficacy for scenario in scenarios.values()])
         self._toxicity = np.array([each.toxicity_given_efficacy() for each in scenarios.values()])
 
@@ -39,7 +40,3 @@ class LatentPatients:
         scenario = np.arange(len(self._efficacy))[:, None]
         responds = uniforms[..., 0] < self._efficacy[scenario, doses]
         return responds, uniforms[..., 1] < self._toxicity[scenario, responds.view(np.int8), doses]
-
-
-def _stream(name: str) -> int:
-    return 1 + int.from_bytes(hashlib.sha256(name.encode()).digest()[:8])

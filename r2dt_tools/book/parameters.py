@@ -10,8 +10,7 @@ from r2dt import values
 from r2dt.designs.dose_finder import DoseFinder
 from r2dt.errors import InputError
 from r2dt.files.document import describe
-from r2dt.files.study import Study
-from r2dt.files.study_file import load_study
+from r2dt.files.study_file import Study, load_study
 from r2dt.limits import MAX_TRIALS
 from r2dt.utility import Power, R2DTUtility
 

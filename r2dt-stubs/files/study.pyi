@@ -1,0 +1,1 @@
+from r2dt.files.study_file import *

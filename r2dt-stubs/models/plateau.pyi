@@ -1,0 +1,1 @@
+from r2dt.models.increasing import *
