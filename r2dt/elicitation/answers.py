@@ -182,13 +182,9 @@ class Answers(Value):
         if len(values) != len(self.given()):
             raise InputError(f"{len(values)} answers are given to {len(self.given())} questions")
         remaining = iter(values)
-        efficacy, toxicity = (
-            replace(
-                part, lotteries=tuple(replace(q, certain=next(remaining)) for q in part.lotteries)
-            )
-            for part in (self.efficacy, self.toxicity)
-        )
-        trade_offs = tuple(
-            (first, (second[0], next(remaining))) for first, second in self.trade_offs
-        )
-        return replace(self, efficacy=efficacy, toxicity=toxicity, trade_offs=trade_offs)
+        parts = []
+        for part in self.efficacy, self.toxicity:
+            lotteries = tuple(replace(each, certain=next(remaining)) for each in part.lotteries)
+            parts.append(replace(part, lotteries=lotteries))
+        pairs = tuple((first, (second[0], next(remaining))) for first, second in self.trade_offs)
+        return replace(self, efficacy=parts[0], toxicity=parts[1], trade_offs=pairs)

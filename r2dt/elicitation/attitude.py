@@ -73,27 +73,21 @@ def _as_arrays(answers: OutcomeAnswers, outcome: str) -> tuple[Floats, Floats, n
     lotteries, direction = answers.lotteries, 1 if outcome == "efficacy" else -1
     slack = leeway([each.certain for each in lotteries], needed=3)
     for index, lottery in enumerate(lotteries):
-        if cause := _fault(lottery, slack):
+        low, high = sorted(lottery.between)
+        if low == high or lottery.chance in (0, 1):
+            cause = "nothing in this lottery is uncertain, so it says nothing"
+            raise _ask_again(answers, outcome, index, f"{cause}; vary its outcomes or chance")
+        if not low - slack < lottery.certain < high + slack:
+            cause = (
+                f"the certainty equivalent {lottery.certain:g} must lie strictly between the "
+                f"lottery's outcomes, {low:g} and {high:g}"
+            )
             raise _ask_again(answers, outcome, index, cause)
     kinds = np.array([lottery.kind(answers.reference, outcome) for lottery in lotteries], dtype=str)
     _check_coverage(answers, outcome, kinds)
     points = np.array([[*lottery.between, lottery.certain] for lottery in lotteries])
     chances = np.array([[lottery.chance, 1 - lottery.chance] for lottery in lotteries])
     return direction * (points - answers.reference), chances, kinds
-
-
-def _fault(lottery: Lottery, slack: float) -> str | None:
-    low, high = sorted(lottery.between)
-    if low == high or lottery.chance in (0, 1):
-        return (
-            "nothing in this lottery is uncertain, so it says nothing; vary its outcomes or chance"
-        )
-    if not low - slack < lottery.certain < high + slack:
-        return (
-            f"the certainty equivalent {lottery.certain:g} must lie strictly between the "
-            f"lottery's outcomes, {low:g} and {high:g}"
-        )
-    return None
 
 
 def _ask_again(answers: OutcomeAnswers, outcome: str, index: int, cause: str) -> AnswerError:
@@ -113,10 +107,8 @@ def _ask_also(answers: OutcomeAnswers, outcome: str, kind: str, cause: str) -> A
 def _check_coverage(answers: OutcomeAnswers, outcome: str, kinds: np.ndarray) -> None:
     """Lotteries on one side fix only that side's power; each mixed one fixes one thing more."""
     distinct_mixed = {
-        frozenset(
-            zip(lottery.between, np.round([lottery.chance, 1 - lottery.chance], 9), strict=True)
-        )
-        for lottery, kind in zip(answers.lotteries, kinds, strict=True)
+        frozenset(zip(each.between, np.round([each.chance, 1 - each.chance], 9), strict=True))
+        for each, kind in zip(answers.lotteries, kinds, strict=True)
         if kind == "mixed"
     }
     if not distinct_mixed:

@@ -17,24 +17,16 @@ EARLIER_COUNT, WIDEST = 18, 0.7
 def earlier_questions(efficacy_reference: float, toxicity_reference: float) -> Answers:
     """That release's interview, with 0 in the place of every answer."""
     references = efficacy_reference, toxicity_reference
-    efficacy, toxicity = (questions.lotteries_on(_rates(at), at, WIDEST) for at in references)
-    rises = questions.pairs_of(_rates(efficacy_reference), WIDEST)
+    rates = [questions.round_rates(at, extra=()) for at in references]
+    efficacy, toxicity = map(questions.lotteries_on, rates, references, [WIDEST] * 2)
     trade_offs = tuple(
         ((low, rate), (high, 0.0))
-        for (low, high), rate in product(rises, _rates(toxicity_reference))
+        for (low, high), rate in product(questions.pairs_of(rates[0], WIDEST), rates[1])
         if rate <= 0.7 and high - low > 0.049
     )
     pool = Answers(efficacy, toxicity, trade_offs)
     picked = questions.subset(pool, _exchange(pool))
     return Answers(picked.efficacy, picked.toxicity, tuple(sorted(picked.trade_offs)))
-
-
-def _rates(reference: float) -> list[float]:
-    rates = [0.05, *np.arange(1, 10) / 10, 0.95]
-    rates += [0.0] * (reference < 0.25) + [1.0] * (reference > 0.75)
-    return sorted(
-        [reference, *(float(x) for x in rates if abs(x - reference) > 0.049 or x % 1 == 0)]
-    )
 
 
 def _exchange(pool: Answers) -> list[int]:

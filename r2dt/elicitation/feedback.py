@@ -1,6 +1,8 @@
 """A fitted utility in plain sentences, to be read back to the clinician."""
 
-from r2dt.elicitation.answers import percent, predicted_trade_off
+from collections.abc import Iterator
+
+from r2dt.elicitation.answers import Lottery, percent, predicted_trade_off, trade_off_question
 from r2dt.utility import R2DTUtility
 
 STEP = 0.1  # every sentence is about a change of ten points, where there is room for one
@@ -64,3 +66,18 @@ def reversed_interaction(utility: R2DTUtility) -> list[str]:
         "response counts for more in a toxic treatment than in a safe one. R2DT's authors expect "
         "the reverse: that a treatment needs both. If you do too, go over the trade-offs again."
     ]
+
+
+def check_questions(utility: R2DTUtility) -> Iterator[tuple[str, float]]:
+    """Further questions, each with the answer of someone who has this utility."""
+    for outcome in WORDS:
+        attitude = getattr(utility, outcome)
+        middle = attitude.reference
+        low, high = round(0.4 * middle, 2), round(middle + 0.6 * (1 - middle), 2)
+        for between, chance in ((middle, high), 0.25), ((low, middle), 0.75), ((low, high), 0.5):
+            lottery = Lottery(between, middle, chance)
+            yield lottery.question(outcome), lottery.predicted(attitude, outcome)
+    efficacy, toxicity = utility.efficacy.reference, utility.toxicity.reference
+    for first in (efficacy, round(toxicity / 2, 2)), (round(0.8 * efficacy, 2), toxicity):
+        pair = first, (round((1 + efficacy) / 2, 2), 0.0)
+        yield trade_off_question(pair), predicted_trade_off(pair, utility)

@@ -8,19 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from r2dt.elicitation.answers import (
-    OUTCOMES,
-    AnswerError,
-    Answers,
-    Lottery,
-    name_of,
-    predicted_trade_off,
-    rounding_of,
-    trade_off_question,
-)
+from r2dt.elicitation.answers import OUTCOMES, AnswerError, Answers, name_of, rounding_of
 from r2dt.elicitation.attitude import fit_attitude
 from r2dt.elicitation.diagnostics import find_doubts
-from r2dt.elicitation.feedback import in_words
+from r2dt.elicitation.feedback import check_questions, in_words
 from r2dt.elicitation.joint_fit import UNKNOWNS, fit_together
 from r2dt.elicitation.ranges import parameter_ranges
 from r2dt.elicitation.weights import fit_weights, solve_weights
@@ -93,20 +84,7 @@ class Elicited:
 
     def checks(self) -> pd.DataFrame:
         """Questions that were not asked, with the answers that the fit predicts."""
-        rows = []
-        for outcome in OUTCOMES:
-            attitude = getattr(self.utility, outcome)
-            middle = attitude.reference
-            low, high = round(0.4 * middle, 2), round(middle + 0.6 * (1 - middle), 2)
-            gambles = ((middle, high), 0.25), ((low, middle), 0.75), ((low, high), 0.5)
-            for between, chance in gambles:
-                lottery = Lottery(between, middle, chance)
-                rows.append((lottery.question(outcome), lottery.predicted(attitude, outcome)))
-        efficacy, toxicity = self.utility.efficacy.reference, self.utility.toxicity.reference
-        for first in (efficacy, round(toxicity / 2, 2)), (round(0.8 * efficacy, 2), toxicity):
-            pair = first, (round((1 + efficacy) / 2, 2), 0.0)
-            rows.append((trade_off_question(pair), predicted_trade_off(pair, self.utility)))
-        table = pd.DataFrame(rows, columns=["question", "predicted"])
+        table = pd.DataFrame(check_questions(self.utility), columns=["question", "predicted"])
         new = ~table["question"].isin(self.residuals()["question"])
         return table[new & table["predicted"].between(0, 1)].reset_index(drop=True)
 

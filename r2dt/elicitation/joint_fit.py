@@ -6,7 +6,7 @@ from scipy.optimize import OptimizeResult, least_squares
 from r2dt.elicitation.answers import OUTCOMES, Answers
 from r2dt.elicitation.attitude import EXACT, first_guess
 from r2dt.elicitation.prediction import HIGHEST, LOWEST, Misses, utility_at
-from r2dt.elicitation.weights import guess_weights, solve_weights
+from r2dt.elicitation.weights import equations, solve_weights
 from r2dt.utility import R2DTUtility
 from r2dt.values import Floats
 
@@ -30,7 +30,9 @@ def fit_together(answers: Answers) -> R2DTUtility:
     typical = utility_at(MILD, answers)
     solve_weights(typical.efficacy, typical.toxicity, answers.trade_offs, smallest=1e-12)
     guess = np.concatenate([*logs, MILD[6:]]).clip(LOWEST, HIGHEST)
-    guess[6:] = guess_weights(utility_at(guess, answers), answers.trade_offs)
+    guessed = utility_at(guess, answers)  # its attitudes give a first guess at the weights
+    sides = equations(guessed.efficacy, guessed.toxicity, answers.trade_offs)
+    guess[6:] = np.linalg.lstsq(*sides)[0].clip(0, 1)
 
     misses = Misses(answers)
     best = _best(misses, [guess, MILD], pull=0)

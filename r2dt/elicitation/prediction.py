@@ -80,11 +80,10 @@ class Misses:
     def _at(self, positions: Floats) -> Floats:
         efficacy = _Curves(positions[:, :3], self._references[0], 1)
         toxicity = _Curves(positions[:, 3:6], self._references[1], -1)
+        lotteries = zip((efficacy, toxicity), self._lotteries, strict=True)
         predicted = [
             curves.rate_worth(chance * curves.value(first) + (1 - chance) * curves.value(second))
-            for curves, (first, second, chance) in zip(
-                (efficacy, toxicity), self._lotteries, strict=True
-            )
+            for curves, (first, second, chance) in lotteries
         ]
         predicted.append(self._matching_toxicity(efficacy, toxicity, positions[:, 6:]))
         return np.hstack(predicted) - self.given

@@ -30,7 +30,7 @@ UNANSWERABLE = 0.3  # the largest share of the panel for whom no toxicity would 
 def choose_questions(efficacy_reference: float, toxicity_reference: float) -> Answers:
     """An interview for these reference points, with 0 in the place of every answer."""
     references = efficacy_reference, toxicity_reference
-    efficacy, toxicity = (lotteries_on(_rates(at), at, WIDEST_LOTTERY) for at in references)
+    efficacy, toxicity = (lotteries_on(round_rates(at), at, WIDEST_LOTTERY) for at in references)
     pool = Answers(efficacy, toxicity, _trade_offs(*references))
     starts = [first for first, _ in pool.trade_offs]
     acceptable = [_is_acceptable(first, *references) for first in starts]
@@ -72,9 +72,9 @@ def ask_panel(pool: Answers) -> tuple[Floats, Floats, Floats]:
     return panel, slopes, unanswerable.mean(axis=0)
 
 
-def _rates(reference: float) -> list[float]:
+def round_rates(reference: float, extra: tuple[float, ...] = (0.15, 0.25)) -> list[float]:
     """Round rates. 0% and 100% are hard to imagine, so they appear only where room is short."""
-    rates = [0.05, 0.15, 0.25, *np.arange(1, 10) / 10, 0.95]
+    rates = [0.05, *extra, *np.arange(1, 10) / 10, 0.95]
     rates += [0.0] * (reference < 0.25) + [1.0] * (reference > 0.75)
     apart = [float(rate) for rate in rates if abs(rate - reference) > 0.049 or rate in (0, 1)]
     return sorted([reference, *apart])
@@ -91,8 +91,8 @@ def lotteries_on(rates: list[float], reference: float, widest: float) -> Outcome
 
 
 def _trade_offs(efficacy_reference: float, toxicity_reference: float) -> tuple[TradeOff, ...]:
-    efficacies = sorted({max(rate, LEAST_RESPONSE) for rate in _rates(efficacy_reference)})
-    toxicities = [rate for rate in _rates(toxicity_reference) if rate <= MOST_TOXICITY]
+    efficacies = sorted({max(rate, LEAST_RESPONSE) for rate in round_rates(efficacy_reference)})
+    toxicities = [rate for rate in round_rates(toxicity_reference) if rate <= MOST_TOXICITY]
     references = efficacy_reference, toxicity_reference
     starts = product(efficacies[:-1], toxicities)
     if sum(_is_acceptable(first, *references) for first in starts) < FROM_ACCEPTABLE:

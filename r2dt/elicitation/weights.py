@@ -40,23 +40,6 @@ def solve_weights(
 
     Equations that differ by a smaller share than ``smallest`` are refused as saying the same.
     """
-    _check_directions(trade_offs)
-    weights, _, rank, _ = np.linalg.lstsq(*_equations(efficacy, toxicity, trade_offs), smallest)
-    if rank < 2:
-        raise AnswerError(
-            ("trade_offs", len(trade_offs) - 1),
-            "this says the same about the weights as the first trade-off, so they cannot be told "
-            "apart. " + _also(trade_offs),
-        )
-    return np.asarray(weights, dtype=float)
-
-
-def guess_weights(guess: R2DTUtility, trade_offs: Sequence[TradeOff]) -> Floats:
-    """The weights from which to start fitting a whole interview, given a guess's attitudes."""
-    return np.linalg.lstsq(*_equations(guess.efficacy, guess.toxicity, trade_offs))[0].clip(0, 1)
-
-
-def _check_directions(trade_offs: Sequence[TradeOff]) -> None:
     if len(trade_offs) < 2:
         raise AnswerError(("trade_offs",), f"two weights need two trade-offs. {_also(trade_offs)}")
     slack = leeway([pair[1][1] for pair in trade_offs], needed=2)
@@ -67,9 +50,17 @@ def _check_directions(trade_offs: Sequence[TradeOff]) -> None:
                 "The answer is a whole rate of toxicity, and not a rise"
             )
             raise AnswerError(("trade_offs", index), f"{cause}. {_again(trade_offs[index])}")
+    weights, _, rank, _ = np.linalg.lstsq(*equations(efficacy, toxicity, trade_offs), smallest)
+    if rank < 2:
+        raise AnswerError(
+            ("trade_offs", len(trade_offs) - 1),
+            "this says the same about the weights as the first trade-off, so they cannot be told "
+            "apart. " + _also(trade_offs),
+        )
+    return np.asarray(weights, dtype=float)
 
 
-def _equations(
+def equations(
     efficacy: Attitude, toxicity: Attitude, trade_offs: Sequence[TradeOff]
 ) -> tuple[Floats, Floats]:
     points = np.array(trade_offs)
