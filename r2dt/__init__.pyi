@@ -46,10 +46,10 @@ from .simulation.complete_information import complete_information as complete_in
 from .simulation.estimates import Estimate as Estimate
 from .simulation.estimates import Support as Support
 from .simulation.many_trials import simulate as simulate
+from .simulation.measures import regret as regret
 from .simulation.one_trial import follow_trial as follow_trial
 from .simulation.random_scenarios import emax_scenarios as emax_scenarios
 from .simulation.random_scenarios import random_scenarios as random_scenarios
-from .simulation.regret import regret as regret
 from .simulation.results import Results as Results
 from .simulation.tuning import Tuning as Tuning
 from .simulation.tuning import tune as tune

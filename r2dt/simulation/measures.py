@@ -19,7 +19,10 @@ from r2dt.numerics.distinct import distinct_rows
 from r2dt.scenario import Scenario
 from r2dt.simulation.cohorts import batches
 from r2dt.trial import Counts
+from r2dt.utility import Utility
 from r2dt.values import Flags, Floats, Integers, suggest
+
+REGRET_STEP = 2.0**-16  # multiples of this add up exactly, however the work is divided
 
 
 @dataclass(frozen=True)
@@ -159,3 +162,21 @@ REFUSABLE: dict[str, Measure] = {
         (ended.selected != NO_DOSE) & (at(ended.counts.patients, ended.selected) == 0)
     ),
 }
+
+
+def regret(utility: Utility, nothing: float) -> Measure:
+    """The true ``utility`` of the best choice less that of the trial's, whichever design ran.
+
+    Selecting no dose is a choice too, and is worth ``nothing`` on that utility's scale. The best
+    choice is by utility alone, so it may be a dose that a design's limits would refuse.
+    """
+    if not np.isfinite(nothing) or nothing > 1:
+        raise InputError(f"nothing is {nothing}; give the utility of selecting no dose, at most 1")
+
+    def measure(ended: Ended) -> Floats:
+        truths = np.array([(each.efficacy, each.toxicity) for each in ended.scenarios])
+        worth = np.insert(utility(truths[:, 0], truths[:, 1]), truths.shape[-1], nothing, axis=1)
+        loss = worth.max(axis=1, keepdims=True) - worth
+        return np.take_along_axis(np.round(loss / REGRET_STEP) * REGRET_STEP, ended.selected, 1)
+
+    return measure  # type: ignore[return-value]

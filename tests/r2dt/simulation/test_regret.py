@@ -5,8 +5,7 @@ import pandas as pd
 import pytest
 
 import r2dt
-from r2dt.simulation.measures import Ended
-from r2dt.simulation.regret import regret
+from r2dt.simulation.measures import Ended, regret
 
 ADDITIVE = r2dt.EffToxU(both=0.5, neither=0.5)  # half of (1 + efficacy - toxicity)
 
