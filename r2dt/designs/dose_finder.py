@@ -88,16 +88,15 @@ class DoseFinder(Value, ABC):
 
     def doubts(self, counts: Counts, choices: Choices, row: int = 0) -> list[str]:
         """What else a clinician should know before following that row."""
-        trial, given = self.trial, int(choices.dose[row])
+        trial, given, limit = self.trial, int(choices.dose[row]), self.toxicity_limit()
         if counts.patients.sum() == trial.max_patients or choices.ends()[row]:
-            limit = min(self.toxicity_limit(), self.stopping.toxicity_limit())
+            limit = min(limit, self.stopping.toxicity_limit())
             of_the_dose = safety_warnings.about_selection(trial, counts, given, limit)
         else:
-            of_the_dose = safety_warnings.mostly_toxic(trial, counts, given, self.toxicity_limit())
-            of_the_dose += safety_warnings.over_untried(trial, counts, given)
+            of_the_dose = safety_warnings.about_next_dose(trial, counts, given, limit)
         return [
             *safety_warnings.excluded_dose(trial, counts, choices, row, toxic=False),
-            *of_the_dose,
+            *(of_the_dose if given != NO_DOSE else []),
             *safety_warnings.near_cutoffs(trial, choices, row),
         ]
 

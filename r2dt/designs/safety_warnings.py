@@ -3,6 +3,8 @@
 Each function looks at one trial's counts and at one row of the choices.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from r2dt.designs.choices import NO_DOSE, Choices, highest
@@ -69,33 +71,27 @@ def above_the_limit(trial: Trial, counts: Counts, given: int, limit: float) -> l
     ]
 
 
-def mostly_toxic(trial: Trial, counts: Counts, given: int, limit: float) -> list[str]:
+def about_next_dose(trial: Trial, counts: Counts, given: int, limit: float) -> Iterator[str]:
     known = counts.known("toxicity")[given]
-    if given == NO_DOSE or known < 3 or counts.toxicities[given] <= known * max(limit, 0.5):
-        return []
-    return [
-        f"{counts.toxicities[given]} of the {known} patients at {trial.labels[given]} have had a "
-        "toxicity; review them before that dose is given again."
-    ]
-
-
-def about_selection(trial: Trial, counts: Counts, given: int, limit: float) -> list[str]:
-    if given != NO_DOSE and not counts.patients[given]:
-        return [f"No patient has received the selected dose, {trial.labels[given]}."]
-    if given == NO_DOSE or counts.toxicity_rates()[given] <= limit + ROUNDING:
-        return []
-    return [
-        f"{counts.toxicities[given]} of the {counts.known('toxicity')[given]} patients at the "
-        f"selected dose, {trial.labels[given]}, had a toxicity: over the limit of {limit:g}."
-    ]
-
-
-def over_untried(trial: Trial, counts: Counts, given: int) -> list[str]:
+    if known >= 3 and counts.toxicities[given] > known * max(limit, 0.5):
+        yield (
+            f"{counts.toxicities[given]} of the {known} patients at {trial.labels[given]} have had "
+            "a toxicity; review them before that dose is given again."
+        )
     latest = int(highest(counts.patients > 0) if counts.current is None else counts.current)
     untried = [trial.labels[i] for i in range(latest + 1, given) if not counts.patients[i]]
-    if not untried or latest == NO_DOSE:
-        return []
-    return [f"The rise to {trial.labels[given]} skips {' and '.join(untried)}, as yet untried."]
+    if untried and latest != NO_DOSE:
+        yield f"The rise to {trial.labels[given]} skips {' and '.join(untried)}, as yet untried."
+
+
+def about_selection(trial: Trial, counts: Counts, given: int, limit: float) -> Iterator[str]:
+    if not counts.patients[given]:
+        yield f"No patient has received the selected dose, {trial.labels[given]}."
+    elif counts.toxicity_rates()[given] > limit + ROUNDING:
+        yield (
+            f"{counts.toxicities[given]} of the {counts.known('toxicity')[given]} patients at the "
+            f"selected dose, {trial.labels[given]}, had a toxicity: over the limit of {limit:g}."
+        )
 
 
 def near_cutoffs(trial: Trial, choices: Choices, row: int) -> list[str]:
