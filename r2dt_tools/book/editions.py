@@ -27,11 +27,12 @@ class WholeBook:
     folder: str = BOOK_FOLDER
     left_out = {"on-request"}  # the tags of cells that its pages do without
 
-    def __init__(self, root: Path, trials: int, seed: int, style: str | Path) -> None:
+    def __init__(self, root: Path, trials: int, seed: int, style: str | Path | None) -> None:
         check_run(trials, seed)
         self.root = root
         self.settings: dict[str, int | str] = {"trials": trials, "seed": seed}
         with styled(style):  # a bad style is refused now, and not in every kernel
+            style = style or ""
             self.style = str(Path(style).resolve() if Path(style).is_file() else style)
 
     def names(self) -> list[str]:
@@ -97,8 +98,6 @@ class StudyBook(WholeBook):
         }
 
 
-def edition(
-    study: str | Path | None, root: Path, trials: int, seed: int, style: str | Path | None
-) -> WholeBook:
-    settings = root, trials, seed, style or ""
+def edition(study: str | Path | None, *settings: Any) -> WholeBook:
+    """The ``settings`` are those of :class:`WholeBook`."""
     return WholeBook(*settings) if study is None else StudyBook(study, *settings)

@@ -81,9 +81,8 @@ def compare_selection(selection: pd.DataFrame, trials: int) -> pd.DataFrame:
     cells = published_results().merge(selection, on=keys, suffixes=("_published", ""))
     for name in VALUES:
         cells[f"{name}_difference"] = cells[name] - cells[f"{name}_published"]
-    events = (
-        cells["selected_pct"] * trials + cells["selected_pct_published"] * PUBLISHED_TRIALS
-    ) / 100
+    ours, theirs = cells["selected_pct"], cells["selected_pct_published"]
+    events = (ours * trials + theirs * PUBLISHED_TRIALS) / 100
     pooled = (events + 0.5) / (trials + PUBLISHED_TRIALS + 1)
     cells["se"] = 100 * np.sqrt(pooled * (1 - pooled) * (1 / trials + 1 / PUBLISHED_TRIALS))
     cells["z"] = cells["selected_pct_difference"] / cells["se"]

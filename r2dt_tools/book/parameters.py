@@ -14,6 +14,7 @@ from r2dt.files.study_file import Study, load_study
 from r2dt.limits import MAX_TRIALS
 from r2dt.utility import Power, R2DTUtility
 
+Contour = tuple[values.Probability, values.InnerProbability]
 KINDS: dict[str, Any] = {
     "probability": values.Probability,
     "inner probability": values.InnerProbability,
@@ -25,9 +26,7 @@ KINDS: dict[str, Any] = {
     "whole": Annotated[int, Field(ge=0)],
     "probabilities": list[values.Probability],
     "points": list[values.Point],
-    "contours": Annotated[
-        list[tuple[values.Probability, values.InnerProbability]], Field(min_length=1, max_length=3)
-    ],
+    "contours": Annotated[list[Contour], Field(min_length=1, max_length=3)],
 }
 
 

@@ -116,10 +116,8 @@ def decision_table(decision: Decision, trial: Trial) -> Table:
     optimistic = data.pop("optimistic_utility")
     data.insert(list(data).index("utility") + 1, "optimistic_utility", optimistic)
     data = data.dropna(axis="columns", how="all")
-    shown = data.assign(
-        dose=data["dose"].map(trial.label),
-        admissible=data["admissible"].map({True: "yes", False: "no"}),
-    )
+    answers = data["admissible"].map({True: "yes", False: "no"})
+    shown = data.assign(dose=data["dose"].map(trial.label), admissible=answers)
     plain = Table.of(shown, ".3f")
     header = [DECISION_HEADINGS.get(name, name.replace("_", " ").capitalize()) for name in shown]
     rows = [

@@ -35,7 +35,8 @@ def replaying(
     shape = len(designs[0].trial.sample_sizes), 3, len(scenarios), trials
     keys = {}
     if len(designs) * np.prod(shape, dtype=float) <= MAX_DECISION_BYTES:
-        keys = _keys(designs, scenarios, trials, seed, independent)
+        names = list(scenarios) if independent else None  # they matter only if they pick patients
+        keys = _keys(designs, list(scenarios.values()), names, int(trials), int(seed))
 
     def missing() -> list[int]:
         for index in keys.keys() - replay.known.keys():
@@ -52,18 +53,11 @@ def replaying(
     store.tally.update(reused=len(replay.known), simulated=len(designs) - len(replay.known))
 
 
-def _keys(
-    designs: Sequence[DoseFinder],
-    scenarios: Mapping[str, Scenario],
-    trials: int,
-    seed: int,
-    independent: bool,
-) -> dict[int, str]:
+def _keys(designs: Sequence[DoseFinder], truths: list[Scenario], *run: object) -> dict[int, str]:
     """A user's own code could change with no change to a key, so what holds any has none."""
-    if not is_own(truths := list(scenarios.values())):
+    if not is_own(truths):
         return {}
-    names = list(scenarios) if independent else None  # a name matters only if it picks the patients
-    setting = digest(_describe(truths), names, int(trials), int(seed))
+    setting = digest(_describe(truths), *run)
     ours = {index: design for index, design in enumerate(designs) if is_own(design)}
     return {index: digest("decisions", _describe(each), setting) for index, each in ours.items()}
 
