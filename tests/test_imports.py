@@ -148,7 +148,4 @@ def test_a_notebook_has_one_door(name):
     for each in used - {"r2dt.plots", "r2dt_tools.page"}:
         home, _, member = each.rpartition(".")
         assert hasattr(homes[home], member), each
-        is_listed = (home == "plots" and member in plots.__all__) or re.search(
-            rf"\b{member}\b", api
-        )
-        assert is_listed, f"{each} is not on the API page"
+        assert re.search(rf"\b{member}\b", api), f"{each} is not on the API page"
