@@ -2,6 +2,7 @@
 
 import sys
 from importlib import import_module
+from importlib.abc import Loader
 from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
 from types import CodeType, ModuleType
@@ -12,45 +13,40 @@ if TYPE_CHECKING:
 
 _READER = "columns current_dose headings patient_checks patient_file patient_table proposal"
 _READER += " section_to_paste sheets table_kind times"
-# A path that a release had under r2dt, and the module that it now names.
-MODULES = {
-    "calibration": "r2dt.models.calibration",
-    "choice": "r2dt.designs.choices",
-    "cohorts": "r2dt.simulation.cohorts",
-    "decision": "r2dt.designs.decision",
-    "design": "r2dt.designs.model_based",
-    "latent_patients": "r2dt.simulation.patients",
-    "measures": "r2dt.simulation.measures",
-    "model": "r2dt.models.posterior",
-    "paths": "r2dt.designs.pathways",
-    "posterior": "r2dt.models.posterior",
-    "results": "r2dt.simulation.results",
-    "scenario_generator": "r2dt.simulation.random_scenarios",
-    "single_trial": "r2dt.simulation.one_trial",
-    "study": "r2dt.files.study_file",
-    "totals": "r2dt.simulation.running_totals",
-    "designs.batch": "r2dt.designs.choices",
-    "designs.cautions": "r2dt.designs.safety_warnings",
-    "elicitation.doubts": "r2dt.elicitation.diagnostics",
-    "elicitation.together": "r2dt.elicitation.joint_fit",
-    "files.study": "r2dt.files.study_file",
-    "models.plateau": "r2dt.models.increasing",
-    "models.prior": "r2dt.models.posterior",
-    "simulation.deciding": "r2dt.simulation.cohorts",
-    "simulation.full_knowledge": "r2dt.simulation.complete_information",
-    "simulation.stepping": "r2dt.simulation.cohorts",
-    "_moved": "r2dt._forwarded",
-    "cli": "r2dt_tools.cli",
-    "files.interview_file": "r2dt_tools.interview.interview_file",
-    "files.output": "r2dt_tools.output",
-    "files.questionnaire": "r2dt_tools.interview.questionnaire",
-    "published": "r2dt_tools.book.paper_results",
-    "publishing": "r2dt_tools.book",
-    "publishing.book": "r2dt_tools.book.build",
-    "publishing.page": "r2dt_tools.book.display",
-    "simulation.store": "r2dt_tools.store.folder",
-    **{f"files.{name}": f"r2dt_tools.patients.{name}" for name in _READER.split()},
+# Each module, and the paths under r2dt by which a release knew it.
+FORMERLY = {
+    "r2dt._forwarded": "_moved",
+    "r2dt.designs.choices": "choice designs.batch",
+    "r2dt.designs.decision": "decision",
+    "r2dt.designs.model_based": "design",
+    "r2dt.designs.pathways": "paths",
+    "r2dt.designs.safety_warnings": "designs.cautions",
+    "r2dt.elicitation.diagnostics": "elicitation.doubts",
+    "r2dt.elicitation.joint_fit": "elicitation.together",
+    "r2dt.files.study_file": "study files.study",
+    "r2dt.models.calibration": "calibration",
+    "r2dt.models.increasing": "models.plateau",
+    "r2dt.models.posterior": "model posterior models.prior",
+    "r2dt.simulation.cohorts": "cohorts simulation.deciding simulation.stepping",
+    "r2dt.simulation.complete_information": "simulation.full_knowledge",
+    "r2dt.simulation.measures": "measures",
+    "r2dt.simulation.one_trial": "single_trial",
+    "r2dt.simulation.patients": "latent_patients",
+    "r2dt.simulation.random_scenarios": "scenario_generator",
+    "r2dt.simulation.results": "results",
+    "r2dt.simulation.running_totals": "totals",
+    "r2dt_tools.book": "publishing",
+    "r2dt_tools.book.build": "publishing.book",
+    "r2dt_tools.book.display": "publishing.page",
+    "r2dt_tools.book.paper_results": "published",
+    "r2dt_tools.cli": "cli",
+    "r2dt_tools.interview.interview_file": "files.interview_file",
+    "r2dt_tools.interview.questionnaire": "files.questionnaire",
+    "r2dt_tools.output": "files.output",
+    "r2dt_tools.store.folder": "simulation.store",
+    **{f"r2dt_tools.patients.{name}": f"files.{name}" for name in _READER.split()},
 }
+MODULES = {old: new for new, paths in FORMERLY.items() for old in paths.split()}
 
 
 def __getattr__(name: str) -> Any:
@@ -60,7 +56,7 @@ def __getattr__(name: str) -> Any:
     return getattr(import_module("r2dt_tools"), name)
 
 
-class OldPaths:
+class OldPaths(Loader):
     """An import hook that makes an old path another name for the module that replaced it."""
 
     def successor(self, name: str) -> str | None:
@@ -73,10 +69,7 @@ class OldPaths:
         if name == "r2dt.publishing":  # it holds only modules, and two of them have new names
             return ModuleSpec(name, None, is_package=True)
         new = self.successor(name)
-        return ModuleSpec(name, self) if new and find_spec(new) else None  # type: ignore[arg-type]
-
-    def create_module(self, spec: ModuleSpec) -> None:
-        return None
+        return ModuleSpec(name, self) if new and find_spec(new) else None
 
     def exec_module(self, module: ModuleType) -> None:
         sys.modules[module.__name__] = import_module(str(self.successor(module.__name__)))

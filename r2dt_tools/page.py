@@ -18,14 +18,12 @@ from r2dt_tools.book.paper_results import (
     STATED_PRIOR,
     compare,
     compare_selection,
-    is_the_papers,
     plain_names,
     rms,
 )
 from r2dt_tools.book.parameters import open_study, parameter
 from r2dt_tools.book.records import answers_files, read_text, versions
 from r2dt_tools.book.result_tables import (
-    DECISION_KEY,
     SELECTION_KEY,
     decision_key,
     decision_table,

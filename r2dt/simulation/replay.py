@@ -1,12 +1,10 @@
 """Decisions that an earlier simulation made, and room for those that this one should record."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
+from r2dt import _forwarded as tools
 from r2dt.values import Integers
-
-if TYPE_CHECKING:
-    from r2dt._forwarded import Store
 
 
 @dataclass(frozen=True)
@@ -16,7 +14,7 @@ class Replay:
     known: dict[int, Integers]
     wanted: dict[int, Integers]  # for the simulation to fill in
 
-    default_store: ClassVar["Store | None"] = None  # set by the book's builder in its kernels
+    default_store: ClassVar["tools.Store | None"] = None  # the builder sets it in its kernels
 
     def __getitem__(self, trials: range) -> "Replay":
         known, wanted = (

@@ -1,7 +1,6 @@
 """Regenerate single figures and tables, by executing each one's chapter as far as it."""
 
 import ast
-import copy
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -73,9 +72,7 @@ def items_shown(notebook: NotebookNode) -> dict[str, int]:
 
 def up_to(notebook: NotebookNode, last: int) -> NotebookNode:
     """A chapter from the top to one of its cells."""
-    opening = copy.deepcopy(notebook)
-    del opening.cells[last + 1 :]
-    return opening
+    return NotebookNode(notebook, cells=notebook.cells[: last + 1])
 
 
 def _names_shown(code: str) -> Iterator[str]:

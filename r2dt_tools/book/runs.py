@@ -22,7 +22,7 @@ from r2dt_tools.store.folder import PACKAGES, Store, digest
 MAX_KERNELS = 3  # each can need half a gigabyte
 ARTIFACTS = ("figures", "tables")
 # These start first, so that no core is left to finish a long chapter alone.
-LONGEST = ("other-designs", "method-comparison", "corrected-prior", "robustness", "replication")
+LONGEST = ("other-designs", "method-comparison", "replication", "robustness", "corrected-prior")
 REPORT_EVERY = 10  # seconds
 
 

@@ -33,10 +33,12 @@ def replaying(
     """Offer the decisions that are stored, and store the rest once the simulation has made them."""
     replay, store = Replay({}, {}), store if isinstance(store, Store) else Store(store)
     shape = len(designs[0].trial.sample_sizes), 3, len(scenarios), trials
-    keys = {}
-    if len(designs) * np.prod(shape, dtype=float) <= MAX_DECISION_BYTES:
+    truths, keys = list(scenarios.values()), {}
+    # A user's own code could change with no change to a key, so whatever holds any has none.
+    if len(designs) * np.prod(shape, dtype=float) <= MAX_DECISION_BYTES and is_own(truths):
         names = list(scenarios) if independent else None  # they matter only if they pick patients
-        keys = _keys(designs, list(scenarios.values()), names, int(trials), int(seed))
+        setting = digest("decisions", _describe(truths), names, int(trials), int(seed))
+        keys = {i: digest(_describe(d), setting) for i, d in enumerate(designs) if is_own(d)}
 
     def missing() -> list[int]:
         for index in keys.keys() - replay.known.keys():
@@ -51,15 +53,6 @@ def replaying(
         for index, decisions in replay.wanted.items():
             store.put(keys[index], zlib.compress(decisions.tobytes(), 1))
     store.tally.update(reused=len(replay.known), simulated=len(designs) - len(replay.known))
-
-
-def _keys(designs: Sequence[DoseFinder], truths: list[Scenario], *run: object) -> dict[int, str]:
-    """A user's own code could change with no change to a key, so what holds any has none."""
-    if not is_own(truths):
-        return {}
-    setting = digest(_describe(truths), *run)
-    ours = {index: design for index, design in enumerate(designs) if is_own(design)}
-    return {index: digest("decisions", _describe(each), setting) for index, each in ours.items()}
 
 
 def _describe(value: object) -> object:
