@@ -175,6 +175,14 @@ def test_the_tables_meet_values_computed_apart_from_this_project(capsys):
 
 
 @pytest.mark.slow
+def test_optimism_in_the_dose_alone_and_other_priors_meet_a_separate_solver():
+    chapter = run("by_dose =")
+    assert chapter.solve(chapter.dose_only)[0] == pytest.approx(0.7753, abs=0.0002)
+    other = chapter.beta_priors([0.3, 0.45, 0.6], [0.1, 0.25, 0.4], 2)
+    values = [chapter.solve(each, other, 50, 4)[0] for each in (chapter.best, chapter.myopic)]
+    assert values == pytest.approx([0.6668, 0.6096], abs=0.0002)
+
+
 def test_firm_priors_leave_no_loss_without_the_toxicity_rule():
     losses = run("losses =", toxicity_limit=1).losses
     assert max(losses[100, 0], losses[100, 1000]) < 0.00005 < losses[1, 0]
