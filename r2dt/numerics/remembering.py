@@ -2,13 +2,16 @@
 
 import dataclasses
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import lru_cache, wraps
 from numbers import Number
 from types import FunctionType, MethodType
 from typing import Any, TypeVar
 
 T = TypeVar("T")
+_RUN: ContextVar[object] = ContextVar("run")
 
 
 def is_own(value: object) -> bool:
@@ -26,16 +29,26 @@ def is_own(value: object) -> bool:
     return is_ours and all(is_own(getattr(value, each.name)) for each in fields)
 
 
+@contextmanager
+def one_run() -> Iterator[None]:
+    """A simulation asks the same questions at every cohort, and no code changes while it runs."""
+    token = _RUN.set(object())
+    try:
+        yield
+    finally:
+        _RUN.reset(token)
+
+
 def remembered(most: int) -> Callable[[Callable[..., T]], Callable[..., T]]:
-    """As ``lru_cache``, for the calls whose first argument :func:`is_own`."""
+    """As ``lru_cache``, if the first argument :func:`is_own`, or else within :func:`one_run`."""
 
     def decorate(compute: Callable[..., T]) -> Callable[..., T]:
-        recall = lru_cache(most)(compute)
+        recall = lru_cache(most)(lambda _scope, *arguments: compute(*arguments))
 
-        @wraps(compute)
         def either(first: Any, *rest: Any) -> T:
-            return (recall if is_own(first) else compute)(first, *rest)
+            scope = "always" if is_own(first) else _RUN.get(None)
+            return recall(scope, first, *rest) if scope else compute(first, *rest)
 
-        return either
+        return wraps(compute)(either)
 
     return decorate

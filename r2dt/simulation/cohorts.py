@@ -105,7 +105,8 @@ def _results(choices: Choices) -> Integers:
 
 def _check_it_repeats(design: DoseFinder, counts: Counts, fit: Posterior, first: Integers) -> None:
     """Equal data sets share one decision, so a toss of a coin would be shared by all of them."""
-    for rows in np.linspace(0, first.shape[1] - 1, 48, dtype=int).reshape(6, -1):
+    calls = 6 if counts.patients[0].sum() <= design.trial.cohort_size else 1
+    for rows in np.linspace(0, first.shape[1] - 1, 48, dtype=int).reshape(calls, -1):
         if (_results(design.choose(counts[rows], fit[rows])) != first[:, rows]).any():
             raise InputError(
                 f"{type(design).__name__} decided differently when given the same patients again; "

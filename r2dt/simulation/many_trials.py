@@ -18,6 +18,7 @@ from r2dt.designs.choices import NO_DOSE
 from r2dt.designs.dose_finder import DoseFinder
 from r2dt.errors import InputError
 from r2dt.limits import DEFAULT_SEED, MAX_TRIALS
+from r2dt.numerics.remembering import one_run
 from r2dt.scenario import Scenario
 from r2dt.simulation.cohorts import run_cohorts
 from r2dt.simulation.measures import STANDARD, Ended, Ever, Measure, correct_results
@@ -185,7 +186,7 @@ def _run_chunk(
     totals = Totals(shape, kept_sizes, len(trial.doses), list(measures))
     ever = {name: np.zeros(shape, bool) for name in measures if isinstance(measures[name], Ever)}
     # The matrices are small, so threads would add processor time and no speed.
-    with threadpool_limits(1, user_api="blas"):
+    with threadpool_limits(1, user_api="blas"), one_run():
         for cohort, state in enumerate(run_cohorts(rules, patients, shape, replay.known)):
             size = trial.sample_sizes[cohort]
             for index, decisions in replay.wanted.items():

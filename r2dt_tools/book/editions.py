@@ -18,6 +18,7 @@ from r2dt_tools.book.parameters import open_study
 from r2dt_tools.book.runs import Chapter, Run
 from r2dt_tools.book.style_sheets import styled
 
+SECTIONS = "utility-theory elicitation method-comparison stopping-rules comparator-sensitivity"
 Pages = Mapping[str, NotebookNode]
 
 
@@ -78,8 +79,7 @@ class StudyBook(WholeBook):
         self.settings["study_name"] = str(study if study in STUDIES else Path(study).resolve())
 
     def names(self) -> list[str]:
-        theory = ["utility-theory", "elicitation"]
-        return [*theory, "method-comparison", "stopping-rules", "comparator-sensitivity"]
+        return [name for name in super().names() if name in SECTIONS.split()]
 
     def page(self, name: str, run: Run) -> NotebookNode:
         # The site is for sending to others, who have no use for this computer's paths.

@@ -16,7 +16,8 @@ def data_file(name: str, bundled: bool = True) -> Path:
     here, folder = Path("data", name), notebook_folder()
     if Path(name).is_absolute():
         return Path(name)
-    if folder and ((folder / here).is_file() or _is_a_handout(folder)):
+    # A folder with any of the bundled studies is a handout, which must use its own data.
+    if folder and any((folder / "data" / each).is_file() for each in (name, *STUDIES.values())):
         if not (folder / here).is_file():
             raise InputError(f"{folder / here}: there is no such file beside the notebook; add it")
         return here if folder == Path.cwd() else folder / here
@@ -30,10 +31,6 @@ def data_file(name: str, bundled: bool = True) -> Path:
     if not (bundled or chosen == here or nearby):
         raise InputError(f"{here}: was not found beside the notebook; {fix}")
     return chosen
-
-
-def _is_a_handout(folder: Path) -> bool:
-    return any((folder / "data" / name).is_file() for name in STUDIES.values())
 
 
 def _copies_below(name: str) -> list[Path]:

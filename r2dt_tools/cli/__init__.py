@@ -7,7 +7,6 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Any
 
 from r2dt.errors import BuildError, InputError
 from r2dt_tools.cli.parser import build_parser
@@ -16,10 +15,6 @@ BOOK_EXTRA = (
     'install the book extra: pip install ".[book]" in a clone of r2dt, '
     'or pip install "r2dt[book] @ URL" with the wheel or git URL that you installed from'
 )
-
-
-def _print_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"warning: {message}", file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -38,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if "figure" in flags and flags.style is not None and not flags.figure:
             raise InputError("--style is for a figure; add --figure FILE")
         with warnings.catch_warnings():
-            warnings.showwarning = _print_warning
+            warnings.showwarning = lambda said, *_, **__: print(f"warning: {said}", file=sys.stderr)
             # Imported late, so that --help answers at once.
             getattr(import_module(f"r2dt_tools.cli.{home}"), f"run_{command}")(flags)
         return 0

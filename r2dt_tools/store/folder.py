@@ -76,9 +76,6 @@ class Store:
         self.tally: Counter[str] = Counter()  # designs "simulated" and "reused"
         self._entries, self._has_warned = self.folder / "r2dt-entries", False
 
-    def __repr__(self) -> str:
-        return f"Store({str(self.folder)!r}, {self.fresh}, {self.run!r})"
-
     def get(self, key: str) -> bytes | None:
         """What was stored under a key, unless it is missing or damaged."""
         path = self._path(key)

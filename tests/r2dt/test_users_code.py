@@ -10,6 +10,7 @@ import r2dt
 from r2dt.designs.added_rules import Rule
 from r2dt.designs.added_rules.optimism import _Squared
 from r2dt.models.outcome_model import OutcomePosterior
+from r2dt.numerics import grid
 from r2dt.numerics.remembering import is_own
 from r2dt.simulation import screening
 
@@ -44,6 +45,19 @@ class Listed(r2dt.CurveModel):
 
 
 CURVES = Listed([[0.05, 0.1, 0.15, 0.2], [0.2, 0.4, 0.6, 0.8]])
+
+
+def test_a_function_is_weighed_once_in_a_simulation_and_afresh_in_the_next(monkeypatch):
+    design, weighed, convolve = replace(DESIGN, utility=Powered()), [], grid._convolve
+    design.decide("1NNE")  # the package's own functions are weighed here
+    monkeypatch.setattr(grid, "_convolve", lambda *given: weighed.append(1) or convolve(*given))
+    for new_power in 0.2, 3:
+        monkeypatch.setattr(sys.modules[__name__], "power", new_power)
+        weighed.clear()
+        patients = r2dt.simulate(design, STUDY.scenario(3), 1).selection()["mean_patients"]
+        assert 0 < len(weighed) <= 4
+        *_, last = r2dt.follow_trial(design, STUDY.scenario(3)).values()
+        assert patients[:4].tolist() == [dose.patients for dose in last.doses]
 
 
 def test_a_changed_function_changes_the_dose(monkeypatch):
