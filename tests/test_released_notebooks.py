@@ -75,8 +75,9 @@ def assert_as_released(name, found):
     corrections = json.loads((RELEASED / "findings-3-corrected.json").read_bytes())
     for corrected in corrections.values():
         expected |= corrected.get(name, {})
-    found = {key: found.get(key) for key in expected}  # a table may gain a column
-    assert found == pytest.approx(expected, rel=1e-4, abs=1e-3)
+    for key, value in expected.items():  # a table may gain a column
+        near = value if isinstance(value, str) else pytest.approx(value, rel=1e-4, abs=1e-3)
+        assert found.get(key) == near, key
 
 
 @pytest.mark.parametrize(
