@@ -36,12 +36,7 @@ def build_book(
 ) -> Path:
     """Write the book to a folder, and return its first page. A failure changes nothing there.
 
-    With ``only``, those chapters are executed and the others are kept from the folder's last build.
-    Chapters and simulations that are unchanged since an earlier build are reused, unless ``fresh``.
-    With ``pdf``, the folder also gets the whole book as ``r2dt.pdf``. That needs Chromium,
-    Chrome or Edge; if it is in an unusual place, give its path as ``pdf``.
-    With ``study``, it is the paper's five chapters for that study, by default in ``NAME-book``.
-    ``style`` is a Matplotlib style sheet for the figures, or the name of one.
+    The arguments are the flags of ``r2dt book``. ``pdf`` is true, or the path of a browser.
     """
     book = edition(study, root, trials, seed, style)
     if study and only:

@@ -30,9 +30,7 @@ def write_report(
 ) -> Path:
     """Write a study's design report to ``report.html`` in a folder, and return that path.
 
-    By default the folder is in the working one, and is named after the study: ``trial.yml`` gives
-    ``trial-report``. A file of ``patients``, or a string of ``outcomes``, adds the trial's results.
-    The ``design``, by default the first, reads them, and sets the standard for every design.
+    The arguments are the flags of ``r2dt report``.
     """
     out = Path(f"{Path(study).stem}-report" if out is None else out)
     check_run(trials, seed)
