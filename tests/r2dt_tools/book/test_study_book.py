@@ -15,10 +15,11 @@ from tests.random_studies import AWKWARD, write_study
 pytestmark = pytest.mark.full
 TRIALS = 20
 CHAPTERS = "utility-theory elicitation method-comparison stopping-rules comparator-sensitivity"
+NO_R2DT = "matchpoint-study.yml"
 BUNDLED = [
     path.name
     for path in sorted(DATA.glob("*-study.yml"))
-    if "\nscenarios:" in path.read_text("utf-8")
+    if "\nscenarios:" in path.read_text("utf-8") and path.name != NO_R2DT
 ]
 
 
@@ -56,6 +57,13 @@ def built(cli, study, folder):
 def test_a_bundled_study(tmp_path, monkeypatch, cli, name):
     monkeypatch.chdir(tmp_path)
     built(cli, shutil.copytree(DATA, tmp_path / "data") / name, tmp_path)
+
+
+def test_a_study_with_no_r2dt_design_is_refused(tmp_path, monkeypatch, cli):
+    monkeypatch.chdir(tmp_path)
+    status, printed, errors = cli("book", "--study", DATA / NO_R2DT)
+    assert (status, printed) == (2, "") and "has no R2DT design; add one" in errors
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_study_unlike_the_papers_and_one_of_its_figures(tmp_path, monkeypatch, cli):
