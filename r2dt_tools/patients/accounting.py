@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from r2dt.declaration import PatientFile, key
 from r2dt.errors import InputError
 from r2dt_tools.patients.cells import Reader, can_read, count_and_share
-from r2dt_tools.patients.columns import DECLARE, Column
+from r2dt_tools.patients.columns import DECLARE, RECALCULATE, Column
 from r2dt_tools.patients.headings import letters
 from r2dt_tools.patients.patient_checks import LEFT_OUT, could_exclude_all, is_status
 from r2dt_tools.patients.patient_table import Table
@@ -31,7 +31,9 @@ def account(table: Table, used: list[Column], needed: Needed, declared: PatientF
 
     _refuse_swallowed(sheet, needed)
     doubts = [*_of_rows(sheet, skipped, heeded, needed), *_of_columns(heeded, needed)]
-    if lost := [row for row in table.rows if _is_a_lost_toxicity(sheet, row, needed)]:
+    if stale := [str(each) for each in used if each.unsure]:
+        doubts.append(f"the formulas of {', '.join(stale)} may be out of date; {RECALCULATE}")
+    if lost := [row for row in table.rows if _is_a_lost_toxicity(sheet, row, *needed[2])]:
         fix = "check that the protocol leaves it out, as the doses may look safer without it"
         doubts.append(f"'leave_out' drops a toxicity in {_rows(lost)}; {fix}")
     if unread := [repr(title) for title in sheet.others if not declared.ignores(title)]:
@@ -47,8 +49,7 @@ def account(table: Table, used: list[Column], needed: Needed, declared: PatientF
     return f"Not used: {', '.join(names)}." if names else ""
 
 
-def _is_a_lost_toxicity(sheet: Sheet, row: int, needed: Needed) -> bool:
-    column, read = needed[2]
+def _is_a_lost_toxicity(sheet: Sheet, row: int, column: Column, read: Reader) -> bool:
     if row in column.cells or not can_read(read, cell := sheet.cell(row, column.position)):
         return False
     return bool(count_and_share(cell)[0] if read is count_and_share else read(cell))

@@ -105,10 +105,6 @@ class Column:
                         cause = f"the cells {area} are merged, so {self} has no value of its own"
                         raise self.error(row, f"{cause}; unmerge them, and fill in each")
 
-    def warn_if_stale(self) -> None:
-        if self.unsure:
-            self.warn(min(self.unsure), f"the formulas of {self} may be out of date; {RECALCULATE}")
-
 
 Named = dict[str, Column]  # the column under each key of a declaration
 

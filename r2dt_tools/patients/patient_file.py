@@ -81,7 +81,6 @@ def read_patients(path: str | Path, trial: Trial) -> PatientRecord:
     rows = [row for row in table.rows if row not in left_out]
     for column in named.values():
         column.only(rows).check_cells()
-        column.warn_if_stale()
     if declared.order:
         rows = in_order(named["order"], rows)
     kept = {part: column.only(rows) for part, column in named.items()}

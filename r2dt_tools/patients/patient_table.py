@@ -22,16 +22,13 @@ Reading = Callable[[str], str | None]  # what a cell would mean as a heading
 
 @dataclass(frozen=True)
 class Table:
-    """The ``columns`` under a header, and the number of any row of ``units`` or ``total``."""
+    """The ``columns`` under a header, their ``rows``, and any row of ``units`` or ``total``."""
 
     sheet: Sheet
     columns: list[Column]
+    rows: list[int]
     units: int | None
     total: int | None
-
-    @property
-    def rows(self) -> list[int]:
-        return list(self.columns[0].cells)
 
     def column(self, name: str) -> Column:
         first, *others = (each for each in self.columns if key(each.heading.typed) == key(name))
@@ -89,7 +86,7 @@ def _table(sheet: Sheet, places: list[int], trial: Trial, declared: PatientFile)
             units = body.pop(0)
     if body and letters(sheet.cell(body[-1], places[0])) in TOTALS:
         total = body.pop()
-    return Table(sheet, _columns(sheet, header, body, units, declared), units, total)
+    return Table(sheet, _columns(sheet, header, body, units, declared), body, units, total)
 
 
 def _body(sheet: Sheet) -> list[int]:

@@ -3,7 +3,6 @@
 import re
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -93,9 +92,8 @@ def _events(column: Column) -> list[int | None]:
         raise column.error(None, f"the column {column} does not count events; {fix}")
 
     def event(cell: str) -> int | None:
-        with suppress(ValueError):
-            return count_and_share(cell)[0]
-        return outcome(str(column.role), cell)
+        is_count = can_read(count_and_share, cell)
+        return count_and_share(cell)[0] if is_count else outcome(str(column.role), cell)
 
     return column.read(event)
 

@@ -21,26 +21,23 @@ def size_column(
     is_by_dose = len(set(doses)) == len(doses)
     cohorts = [_texts(column) for column in having(columns, "cohort")]
     is_by_cohort = any(len(set(cohort)) == len(doses) for cohort in cohorts)
-    for column in having(columns, "size") if is_by_dose or is_by_cohort else []:
+    is_by_group, sizes = is_by_dose or is_by_cohort, having(columns, "size")
+    for column in sizes if is_by_group else []:
         column.check_cells()  # a column n with no results would hide a table of counts
     # Rows that share a dose are patients if they have labels, or are as many as their cohort.
-    are_within = not is_by_dose and (having(columns, "label") or _fill(columns, cohorts))
+    are_within = not is_by_dose and (having(columns, "label") or _fill(sizes, cohorts))
     if is_binary and (having(columns, "patient") or (are_within and not is_by_cohort)):
-        for column in filter(_many, having(columns, "size")) if is_by_dose or is_plural else []:
+        for column in filter(_many, sizes) if is_by_dose or is_plural else []:
             column.warn(None, f"each row was taken as one patient, whatever its {column}")
         return None
-    sizes = [
-        column
-        for column in columns
-        if column.role == "size" or (column.role == "evaluable" and _many(column))
-        if any(re.match(r"(n=)?\d", text) for text in _texts(column))
-    ]
+    sizes += filter(_many, having(columns, "evaluable"))
+    sizes = [each for each in sizes if any(re.match(r"(n=)?\d", text) for text in _texts(each))]
     if is_binary and not (is_plural and is_by_dose):
         are_cohorts = is_plural and is_by_cohort and trial.cohort_size > 1
         sizes = [each for each in sizes if not _numbers_rows(each, is_by_dose, are_cohorts, trial)]
     if not sizes:
         if is_binary and trial.cohort_size > 1:
-            _warn_of_counts(columns, is_by_dose, is_by_cohort, is_plural, trial)
+            _warn_of_counts(columns, is_by_dose, is_by_group, is_plural, trial)
         return None
 
     size = sizes[0]
@@ -49,16 +46,16 @@ def size_column(
         raise size.error(None, f"{cause}; keep the one that the outcomes are out of")
     # With 0 and 1 alone, a row could also be one patient, or n patients who fared alike.
     has_words = any(text[:1].isalpha() for column in outcomes for text in _texts(column))
-    if is_binary and (has_words or not (is_by_dose or is_by_cohort or is_plural)):
+    if is_binary and (has_words or not (is_by_group or is_plural)):
         raise _unclear(size)
-    if is_binary and not (is_by_dose or is_by_cohort):
+    if is_binary and not is_by_group:
         fix = "if a row is one patient, remove that column; if not, declare it as 'count'"
         size.warn(None, f"each row was taken to hold counts out of {size}; {fix}")
     return size
 
 
 def _warn_of_counts(
-    columns: list[Column], is_by_dose: bool, is_by_cohort: bool, is_plural: bool, trial: Trial
+    columns: list[Column], is_by_dose: bool, is_by_group: bool, is_plural: bool, trial: Trial
 ) -> None:
     """Warn if rows that were taken as patients could be counts, under a heading of any name."""
     doubt = "each row was taken as one patient; if it holds counts"
@@ -66,17 +63,17 @@ def _warn_of_counts(
         numbers = column.read(whole_number)
         full = sum(number in (trial.cohort_size, 2 * trial.cohort_size) for number in numbers)
         could_be_sizes = min(numbers) > 0 and (is_plural or 2 * full > len(numbers))
-        if is_by_dose or is_by_cohort or could_be_sizes:
+        if is_by_group or could_be_sizes:
             column.warn(None, f"{doubt} out of {column}, head that 'n', or declare it as 'count'")
             return
     if is_by_dose and is_plural:
         having(columns, "dose")[0].warn(None, f"{doubt}, head their number of patients 'n'")
 
 
-def _fill(columns: list[Column], cohorts: list[list[str]]) -> bool:
+def _fill(sizes: list[Column], cohorts: list[list[str]]) -> bool:
     """Whether a column gives the number of rows in each row's cohort."""
-    sizes = [column.attempt(whole_number) for column in having(columns, "size")]
-    return any([cohort.count(each) for each in cohort] in sizes for cohort in cohorts)
+    stated = [column.attempt(whole_number) for column in sizes]
+    return any([cohort.count(each) for each in cohort] in stated for cohort in cohorts)
 
 
 def _numbers_rows(column: Column, is_by_dose: bool, are_cohorts: bool, trial: Trial) -> bool:

@@ -65,9 +65,8 @@ def dates_or_numbers(cells: dict[int, str]) -> list[Times]:
     ]
     spelled = {row: re.sub(r"^(\d\d?)(\d\d)(\d\d)$", r"\1 \2 \3", t) for row, t in decimals.items()}
     in_a_year = {row: f"{text} 2000" for row, text in decimals.items()}
-    return readings + [
-        each for each in as_dates + dates(spelled) + dates(in_a_year) if len(each) == len(decimals)
-    ]
+    as_dates += dates(spelled) + dates(in_a_year)
+    return readings + [each for each in as_dates if len(each) == len(decimals)]
 
 
 def _date(cell: str, fields: str) -> datetime | None:
