@@ -68,6 +68,9 @@ def selection_bars(
             for middle, share, colour, right in bars:
                 label = "★" if right and share > 0.7 * em else ""
                 label += f"{share:.0f}" if share > (1.6 + 0.8 * right) * em else ""
+                if right and not label:  # the bar is too thin to hold its star
+                    (star,) = panel.plot(middle, place - 0.25, "*", c=ink(), clip_on=False)
+                    star.set(ms=points(10), mec=ink(0), mew=points(0.6), zorder=4)
                 words = {"size": points(8), "color": style.text_colour(colour)}
                 panel.text(middle, place, label, words, ha="center", va="center")
         panel.set_yticks(range(len(designs)), labels)

@@ -1,5 +1,6 @@
 """Pictures of utilities."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -99,11 +100,16 @@ def elicited_fit(fit: Elicited) -> Figure:
 
 
 def _draw_answers(axes: Axes, places: Mapping[int, tuple[float, float]], colour: str) -> None:
-    """A ring for each question's number. Equal answers share one, so that none is hidden."""
+    """A ring for each question's number. Close answers share one, so that none is hidden."""
     ring = {"boxstyle": "circle,pad=0.15", "facecolor": ink(0), "edgecolor": colour}
-    for place in dict.fromkeys(places.values()):
-        label = "\n".join(f"{number:^3}" for number, at in places.items() if at == place)
-        axes.text(*place, label, ha="center", va="center", size=points(7.5), bbox=ring, zorder=5)
+    groups: dict[tuple[float, float], list[int]] = {}
+    for number, place in sorted(places.items(), key=lambda each: -each[1][1]):
+        near = next((at for at in groups if math.dist(at, place) < 0.035), place)
+        groups.setdefault(near, []).append(number)
+    for numbers in groups.values():
+        x, y = np.mean([places[number] for number in numbers], axis=0)
+        label = "\n".join(f"{number:^3}" for number in numbers)
+        axes.text(x, y, label, ha="center", va="center", size=points(7.5), bbox=ring, zorder=5)
 
 
 def _in_percent(axis: Axis, outcome: str) -> None:

@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import pytest
 
 import r2dt
 from r2dt import plots
 from r2dt.plots.style import dose_colours
+from r2dt.plots.utilities import _draw_answers
 from r2dt_tools.book.pictures import render
 from tests.awkward_study import DESIGN, SCENARIO
 
@@ -36,3 +39,21 @@ def test_every_plot_draws_the_right_numbers(study_file):
     for outcomes, square in {"1EE": (0, 2), "1TT": (2, 0), "1BN": (1, 1)}.items():
         expected = colour_of[design.decide(outcomes).next_dose]
         assert tuple(axes["paths"].images[0].get_array()[square]) == pytest.approx(expected)
+
+
+def test_a_correct_result_that_is_never_selected_still_has_its_star(paper):
+    # The top dose alone is acceptable, and one cohort cannot reach it.
+    design = paper.design("R2DT (1)")
+    design = replace(design, trial=replace(design.trial, max_patients=3))
+    truth = r2dt.Scenario(efficacy=[0, 0, 0, 0.9], toxicity=[0, 0, 0, 0])
+    results = r2dt.simulate({"Short": design}, truth, 5)
+    assert results.selection().query("correct")["selected_pct"].tolist() == [0]
+    (panel,) = plots.selection_bars(results).axes
+    assert [(line.get_marker(), *line.get_xdata()) for line in panel.lines] == [("*", 100)]
+
+
+def test_close_answers_share_a_ring_with_the_higher_on_top():
+    (axes,) = plots.panels()[1]
+    _draw_answers(axes, {1: (0.5, 0.83), 2: (0.5, 0.85), 3: (0.5, 0.7)}, "C0")
+    rings = {tuple(text.get_text().split()): text.get_position() for text in axes.texts}
+    assert rings == {("2", "1"): pytest.approx((0.5, 0.84)), ("3",): (0.5, 0.7)}
