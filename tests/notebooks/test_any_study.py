@@ -133,6 +133,29 @@ def test_chapter_4_sorts_the_scenarios_as_its_selections_do(run):
     assert f"regret is {loss.sum() / 6:.3f}" in ran.said
 
 
+@pytest.mark.full
+def test_chapter_5_gives_both_ends_of_what_excluding_doses_changes(run):
+    ran = run(STOPPING, FIVE_DOSES, trials=100)
+    rates = ran.results.summary().pivot(index="scenario", columns="design", values="no_dose")
+    shifts = np.array([rates[f"R2DT (3{i})"] - rates[f"R2DT (4{i})"] for i in ran.points])
+    ends = re.search(r"by between (\S+) ± \S+ and (\S+) ±", ran.said.replace("−", "-")).groups()
+    assert list(map(float, ends)) == pytest.approx([shifts.min(), shifts.max()])
+
+
+@pytest.mark.full
+def test_chapter_6_gives_wrong_stops_beside_right_ones(run):
+    ran = run(COMPARATORS, FIVE_DOSES, trials=100)
+    rates = ran.results.summary().pivot(index="scenario", columns="design", values="no_dose")
+    wrong = rates.drop(["Inactive", "Too toxic"]).mean()[["EffToxU (5)", "EffToxU (2)"]]
+    said = re.search(r"Wrong stops are (\S+) .* for \(5\), and (\S+) ", ran.said).groups()
+    assert list(map(float, said)) == pytest.approx(list(wrong), abs=0.051)
+
+
+def test_table_a1_describes_models_that_are_not_the_papers(run):
+    said = run(METHOD, FIVE_DOSES, until="parts").said
+    assert "Efficacy: correlation of neighbouring logits" in said and "truncated at 0" in said
+
+
 def test_the_variations_of_the_papers_design_are_the_papers(run, tmp_path, paper):
     def keep_one(content):
         content["designs"] = {"Mine": content["designs"]["R2DT (1)"]}
