@@ -108,6 +108,12 @@ def test_elicit_never_sends_you_back_and_says_that_nothing_is_left(weights, goes
     assert ("Nothing to ask again" in report) != goes_back
 
 
+def rings(axes):
+    """Where each question's number is drawn."""
+    words = [(word, text.get_position()) for text in axes.texts for word in text.get_text().split()]
+    return {int(word): place for word, place in words if word.isdigit()}
+
+
 def test_a_question_keeps_its_number_when_lines_are_deleted_or_added(cli, tmp_path):
     text = re.sub(r".*# question (3|10)\n", "", ANSWERS.read_text(encoding="utf-8"))
     text = text.replace("toxicity:\n", "    - {between: [30%, 70%], certain: 47%}\ntoxicity:\n")
@@ -115,8 +121,8 @@ def test_a_question_keeps_its_number_when_lines_are_deleted_or_added(cli, tmp_pa
     numbers = [1, 2, 4, 25, *range(5, 10), *range(11, 25)]
     fit = r2dt.elicit(r2dt.load_answers(path))
     assert fit.residuals()["number"].tolist() == numbers
-    labels = [text.get_text().strip() for a in plots.elicited_fit(fit).axes for text in a.texts]
-    assert [int(label) for label in labels if label.isdigit()] == numbers
+    drawn = [sorted(rings(axes)) for axes in plots.elicited_fit(fit).axes]
+    assert drawn == [[1, 2, 4, 25], [5, 6, 7, 8], [9, *range(11, 25)]]
 
     for answer, status, words in [
         ("90%", 0, "warning: question 16: the answer 90% is much higher"),
@@ -131,14 +137,15 @@ def test_a_question_keeps_its_number_when_lines_are_deleted_or_added(cli, tmp_pa
 
 def test_the_figure_draws_each_trade_off_where_it_was_answered():
     fit = r2dt.elicit(r2dt.load_answers(ANSWERS))
-    rings = plots.elicited_fit(fit).axes[-1].texts[:16]
-    assert [each.get_position() for each in rings] == [b for _, b in fit.answers.trade_offs]
+    places = {number: b for number, (_, b) in enumerate(fit.answers.trade_offs, start=9)}
+    places[20] = places[23] = (0.6, 0.875)  # 89% and 86% are close enough to share a ring
+    assert rings(plots.elicited_fit(fit).axes[-1]) == places
 
 
 def test_equal_answers_share_a_ring(edited):
     path = edited("interview-answers.yml", ("[60%, 86%]", "[60%, 89%]"))
-    rings = plots.elicited_fit(r2dt.elicit(r2dt.load_answers(path))).axes[-1].texts
-    shared = [each.get_text().split() for each in rings if each.get_position() == (0.6, 0.89)]
+    texts = plots.elicited_fit(r2dt.elicit(r2dt.load_answers(path))).axes[-1].texts
+    shared = [each.get_text().split() for each in texts if each.get_position() == (0.6, 0.89)]
     assert shared == [["20", "23"]]
 
 
