@@ -143,6 +143,23 @@ def test_chapter_5_gives_both_ends_of_what_excluding_doses_changes(run):
 
 
 @pytest.mark.full
+def test_chapter_5_says_when_an_added_rule_ends_trials(run, tmp_path):
+    def unguard(content):
+        content["designs"]["Elicited"].pop("escalation_limit")
+
+    example = r2dt.data_file("example-study.yml")
+    ran = run(STOPPING, example, trials=100)
+    decision = ran.designs["R2DT (4i)"].decide("1NNT")
+    assert decision.next_dose is None and decision.doses[-1].prob_low_utility < 0.9
+    assert "It excludes the dose, even under (4)" in ran.said
+    most = ran.results.stop_reasons().query("reason == 'safeguard'").sort_values("pct").iloc[-1]
+    assert f"in {most['pct']:g}% of trials. Every rate" in ran.said
+
+    said = run(STOPPING, edited(tmp_path, example, unguard), trials=100).said
+    assert "even under (4)" not in said and "Not all of these stops" not in said
+
+
+@pytest.mark.full
 def test_chapter_6_gives_wrong_stops_beside_right_ones(run):
     ran = run(COMPARATORS, FIVE_DOSES, trials=100)
     rates = ran.results.summary().pivot(index="scenario", columns="design", values="no_dose")
