@@ -31,8 +31,7 @@ LEADS = {
     Support.BORNE_OUT: "**{}**",
     Support.TOO_SMALL: "*This run is too small to tell whether a conclusion holds, because its "
     "Monte Carlo error covers both answers. More trials would narrow it. The book found: “{}”*",
-    Support.CONTRADICTED: "*This run disagrees with a conclusion of the book, by more than Monte "
-    "Carlo error explains. The book found: “{}”*",
+    Support.CONTRADICTED: "*This run disagrees with a conclusion. The book found: “{}”*",
     None: "*This run did not test a conclusion of the book, which is: “{}”*",
 }
 
