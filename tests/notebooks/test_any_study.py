@@ -153,7 +153,7 @@ def test_chapter_5_says_when_an_added_rule_ends_trials(run, tmp_path):
     assert decision.next_dose is None and decision.doses[-1].prob_low_utility < 0.9
     assert "It excludes the dose, even under (4)" in ran.said
     most = ran.results.stop_reasons().query("reason == 'safeguard'").sort_values("pct").iloc[-1]
-    assert f"in {most['pct']:g}% of trials. Every rate" in ran.said
+    assert f"as many as {most['pct']:g}% of trials" in ran.said
 
     said = run(STOPPING, edited(tmp_path, example, unguard), trials=100).said
     assert "even under (4)" not in said and "Not all of these stops" not in said
@@ -166,6 +166,7 @@ def test_chapter_6_gives_wrong_stops_beside_right_ones(run):
     wrong = rates.drop(["Inactive", "Too toxic"]).mean()[["EffToxU (5)", "EffToxU (2)"]]
     said = re.search(r"Wrong stops are (\S+) .* for \(5\), and (\S+) ", ran.said).groups()
     assert list(map(float, said)) == pytest.approx(list(wrong), abs=0.051)
+    assert "from the contour's point, so it is 0.25 and not 0.3." in ran.said
 
 
 def test_table_a1_describes_models_that_are_not_the_papers(run):
