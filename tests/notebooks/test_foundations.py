@@ -57,7 +57,7 @@ def read(monkeypatch, tmp_path):
                 names |= parameters if chapters.has_tag(cell, "parameters") else {}
         text = " ".join(BeautifulSoup(shown.getvalue(), "html.parser").get_text(" ").split())
         assert not re.search(r"\b(nan|inf|None)\b", text)
-        return SimpleNamespace(**names, text=text, markdown=shown.getvalue())
+        return SimpleNamespace(**names | {"text": text, "markdown": shown.getvalue()})
 
     return run
 
