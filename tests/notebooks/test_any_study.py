@@ -79,7 +79,7 @@ def test_plain_papermill_runs_five_doses_and_the_exercises_still_pass(chapter, t
     for cell in executed.cells:
         tags, outputs = set(cell.metadata.get("tags", [])), cell.get("outputs", [])
         if "check" in tags:
-            assert [output.text for output in outputs] == ["Right.\n"]
+            assert "".join(output.text for output in outputs) == "Right.\n"
         if not tags & EXERCISES:
             shown = [output.get("data", {}) for output in outputs]
             said += "".join(each.get("text/markdown", each.get("text/html", "")) for each in shown)

@@ -40,7 +40,7 @@ def run(until="no such code", **parameters):
                 if until in cell.source:
                     break
     holds = [all(each) if isinstance(each, list) else each for each in claims]
-    return SimpleNamespace(**names, tables=tables, holds=holds)
+    return SimpleNamespace(**names | {"tables": tables, "holds": holds})
 
 
 def utility_of_gain(gain, worst, best):
