@@ -38,7 +38,8 @@ def test_papermill_run_from_a_folder_with_other_data(handout):
     shutil.copytree(ROOT / "data", "data")
     command = "-m", "papermill", "-k", "python3", "class/own.ipynb", "out.ipynb"
     run([sys.executable, *command], handout.parent)
-    assert nbformat.read("out.ipynb", 4).cells[0].outputs[0].text == "edited\n"
+    outputs = nbformat.read("out.ipynb", 4).cells[0].outputs
+    assert "".join(output.text for output in outputs) == "edited\n"
 
 
 def test_a_parameter_is_not_taken_for_the_notebook():

@@ -139,7 +139,7 @@ def test_a_users_ipython_settings_change_nothing(tmp_path, monkeypatch):
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
     monkeypatch.setenv("PYTHONSTARTUP", str(startup / "mine.py"))
     executed = run_file(tmp_path / "a.ipynb", "import numpy; print(numpy.array([0.125]))")
-    assert executed.cells[-1].outputs[0].text == "[0.125]\n"
+    assert "".join(output.text for output in executed.cells[-1].outputs) == "[0.125]\n"
 
 
 @slow
@@ -186,7 +186,7 @@ def test_braces_a_long_temporary_folder_and_a_stray_kernel(tmp_path, monkeypatch
     (folder := tmp_path / ("{long}" + "g" * 90)).mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(folder))
     executed = run_file(folder / "{a}.ipynb", "print(trials)")
-    assert executed.cells[-1].outputs[0].text == "7\n"
+    assert "".join(output.text for output in executed.cells[-1].outputs) == "7\n"
     assert [path.name for path in folder.iterdir()] == ["{a}.ipynb"]
 
 
